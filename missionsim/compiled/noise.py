@@ -1,0 +1,73 @@
+"""Random numbers. Every source has its own stream, keyed by the seed and the source's name.
+
+Compiled code keeps its stream in the `stream` field of a record. The generator is SplitMix64
+(Steele, Lea and Flood, 2014), and normal deviates come from the ziggurat of Marsaglia and Tsang
+(2000).
+"""
+
+import hashlib
+import math
+
+import numpy as np
+
+from missionsim.compiled.jit import inlined
+from missionsim.compiled.records import Array, Record
+
+_LAYERS = 256
+_TAIL = 3.6541528853610088
+_LAYER_AREA = 0.00492867323399
+
+
+def stream_key(seed: int, name: str) -> np.uint64:
+    return np.uint64(int.from_bytes(hashlib.sha256(f"{seed}/{name}".encode()).digest()[:8]))
+
+
+def generator(seed: int, name: str) -> "np.random.Generator":
+    """Return the stream of a source that draws in Python."""
+    return np.random.default_rng(stream_key(seed, name))
+
+
+def _layer_edges() -> Array:
+    edges = [_LAYER_AREA / math.exp(-0.5 * _TAIL**2), _TAIL]
+    while len(edges) < _LAYERS:
+        height = _LAYER_AREA / edges[-1] + math.exp(-0.5 * edges[-1] ** 2)
+        edges.append(math.sqrt(-2.0 * math.log(height)))
+    return np.array([*edges, 0.0])
+
+
+_EDGES = _layer_edges()
+
+
+@inlined
+def _bits(source: Record) -> np.uint64:
+    source.stream += np.uint64(0x9E3779B97F4A7C15)
+    z = source.stream
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return z ^ (z >> np.uint64(31))
+
+
+@inlined
+def uniform(source: Record) -> float:
+    """Draw from the open interval (0, 1)."""
+    return (float(np.int64(_bits(source) >> np.uint64(12))) + 0.5) * 2.0**-52
+
+
+@inlined
+def normal(source: Record) -> float:
+    """Draw from the standard normal distribution."""
+    while True:
+        bits = _bits(source)
+        layer = np.int64(bits & np.uint64(_LAYERS - 1))
+        x = float(np.int64(bits) >> 11) * 2.0**-52 * _EDGES[layer]
+        outer, inner = _EDGES[layer], _EDGES[layer + 1]
+        if abs(x) < inner:
+            return x
+        if layer == 0:
+            while True:
+                beyond = -math.log(uniform(source)) / _TAIL
+                if -2.0 * math.log(uniform(source)) > beyond * beyond:
+                    return math.copysign(_TAIL + beyond, x)
+        low, high = math.exp(-0.5 * outer * outer), math.exp(-0.5 * inner * inner)
+        if low + uniform(source) * (high - low) < math.exp(-0.5 * x * x):
+            return x

@@ -1,0 +1,1 @@
+"""Time, orbit, Sun, field and atmosphere, and the windows that follow from them."""

@@ -1,0 +1,1 @@
+"""Spin-axis determination and manoeuvre planning, from what was downlinked."""

@@ -1,0 +1,1 @@
+"""Files to a validated, frozen Mission in SI units."""

@@ -1,0 +1,33 @@
+"""The kinds of name that a key can hold. Each is checked against what the mission declares."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from missionsim.mission.section import Name
+
+if TYPE_CHECKING:
+    from missionsim.mission.model import Mission
+
+
+class RodName(Name):
+    what = "rod"
+
+    @staticmethod
+    def among(mission: "Mission") -> Iterable[str]:
+        return mission.spacecraft.rods
+
+
+class ModeName(Name):
+    what = "mode"
+
+    @staticmethod
+    def among(mission: "Mission") -> Iterable[str]:
+        return mission.flight.modes
+
+
+class LoadName(Name):
+    what = "load"
+
+    @staticmethod
+    def among(mission: "Mission") -> Iterable[str]:
+        return mission.power.loads

@@ -1,0 +1,120 @@
+"""The base of every part of a mission file, and the names by which parts refer to each other."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic_core import PydanticCustomError, core_schema
+
+from missionsim.mission.problems import Finding, suggest
+
+if TYPE_CHECKING:
+    from missionsim.mission.model import Mission
+
+
+def key(doc: str, default: Any = ..., **limits: Any) -> Any:
+    """Declare a key of the mission file. Write its default as a user would: `"10 s"`."""
+    return Field(default, description=doc, **limits)
+
+
+@dataclass(frozen=True)
+class SignalInfo:
+    """What an expression may know of a signal. Its values are always in SI units."""
+
+    doc: str
+    #: The unit to show it in, which also gives its dimension. Empty for a pure number.
+    unit: str = ""
+    #: True for a signal that is 1 or 0, and can stand alone as a condition.
+    flag: bool = False
+    #: For a signal such as `mode`, the names that it takes. Its value is an index into them.
+    choices: tuple[str, ...] = ()
+    #: Whether flight software can see it.
+    on_board: bool = False
+    #: Set if it exists only at the epochs of this kind of event, which carries it in `values`.
+    event: str | None = None
+
+
+@dataclass(frozen=True)
+class Scope:
+    """All that a key can refer to."""
+
+    mission: "Mission"
+    signals: Mapping[str, SignalInfo]
+    #: Each kind of event, with the subjects that it can have, or None if any text can be one.
+    events: Mapping[str, tuple[str, ...] | None]
+
+
+class Section(BaseModel):
+    """A frozen mapping of known keys.
+
+    Once the whole mission is read, `findings` is called on every value in it that has that method.
+    """
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", validate_default=True, allow_inf_nan=False, defer_build=True
+    )
+
+    def findings(self, scope: Scope) -> Iterator[Finding]:
+        """Yield what is wrong or doubtful here in the light of the rest of the mission."""
+        yield from ()
+
+
+class Variant(Section):
+    """A section of many kinds, such as a law, told apart by the key named in `tag`.
+
+    A family sets `tag` and an empty `kinds`. Each kind is a subclass, in whichever room has its
+    behaviour, that gives its name: `class Magnetometer(Sensor, kind="magnetometer")`.
+    """
+
+    tag: ClassVar[str]
+    kinds: ClassVar[dict[str, Any]]
+
+    def __init_subclass__(cls, kind: str | None = None, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if kind:
+            cls.kinds[kind] = cls
+
+    @classmethod
+    def choose(cls, data: Mapping[str, Any]) -> type[Self]:
+        """Return the kind that `data` names."""
+        name = data.get(cls.tag)
+        if isinstance(name, str) and name in cls.kinds:
+            return cls.kinds[name]
+        what = "is missing" if name is None else f"{name!r} is not known"
+        raise PydanticCustomError(
+            "variant",
+            "{reason}",
+            {"reason": f"{cls.tag} {what}. {suggest(str(name), cls.kinds)}", "key": cls.tag},
+        )
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _as_its_kind(cls, data: Any, handler: Any) -> Any:
+        if isinstance(data, Mapping) and (kind := cls.choose(data)) is not cls:
+            return kind.model_validate(data)
+        return handler(data)
+
+
+class Name(str):
+    """The name of something declared elsewhere in the mission."""
+
+    __slots__ = ()
+    what: ClassVar[str]
+
+    @staticmethod
+    def among(mission: "Mission") -> Iterable[str]:
+        raise NotImplementedError
+
+    def number(self, mission: "Mission") -> int:
+        """Return the place of the thing named in the order of declaration."""
+        return list(self.among(mission)).index(self)
+
+    def findings(self, scope: Scope) -> Iterator[Finding]:
+        known = list(self.among(scope.mission))
+        if self not in known:
+            yield Finding(f"there is no {self.what} named {self!r}. {suggest(self, known)}")
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: Any, handler: Any) -> Any:
+        return core_schema.no_info_after_validator_function(cls, core_schema.str_schema())

@@ -1,0 +1,225 @@
+"""The `spacecraft` and `separation` sections."""
+
+import math
+from collections.abc import Iterator
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from missionsim.mission.problems import Finding
+from missionsim.mission.section import Scope, Section, Variant, key
+from missionsim.mission.values import (
+    Axis,
+    Duration,
+    Mass,
+    Number,
+    Period,
+    Power,
+    Rate,
+    Triple,
+    Unit,
+    normalized,
+)
+
+MAX_ACTUATORS = 8
+Size = Annotated[float, Field(gt=0)]
+
+
+def _as_tensor(value: Any) -> Any:
+    if isinstance(value, list) and len(value) == 3 and not any(isinstance(v, list) for v in value):
+        return [[value[i] if i == j else 0.0 for j in range(3)] for i in range(3)]
+    return value
+
+
+def _possible(tensor: tuple[Triple, Triple, Triple]) -> tuple[Triple, Triple, Triple]:
+    matrix = np.array(tensor)
+    if np.abs(matrix - matrix.T).max() > 1e-9 * np.abs(matrix).max():
+        raise ValueError("an inertia tensor must be symmetric")
+    low, middle, high = np.linalg.eigvalsh(matrix)
+    if low <= 0 or low + middle < high * (1 - 1e-9):
+        raise ValueError(
+            f"no body has the principal moments {low:.4g}, {middle:.4g} and {high:.4g} kg m^2:"
+            " each is positive, and none exceeds the sum of the other two"
+        )
+    return tensor
+
+
+Inertia = Annotated[
+    tuple[Triple, Triple, Triple],
+    AfterValidator(_possible),
+    BeforeValidator(_as_tensor),
+    Unit("kg m^2"),
+]
+
+
+class Shape(Section):
+    """A sphere or a box. Drag and sunlight push on its projected area, through its centre."""
+
+    radius: Annotated[Size, Unit("m")] | None = key("Radius of a sphere.", None)
+    box: Annotated[tuple[Size, Size, Size], Unit("m")] | None = key("Edges along x, y, z.", None)
+    drag_coefficient: Number = key("Drag coefficient.", 2.2, ge=0)
+    reflectivity: Number = key("Radiation pressure coefficient: 1 absorbs, 2 mirrors.", 1.3, ge=0)
+
+    @model_validator(mode="after")
+    def _one_shape(self) -> Self:
+        if (self.radius is None) == (self.box is None):
+            raise ValueError("give either 'radius' or 'box'")
+        return self
+
+    @property
+    def disc_area(self) -> float:
+        return math.pi * (self.radius or 0.0) ** 2
+
+    @property
+    def face_areas(self) -> Triple:
+        x, y, z = self.box or (0.0, 0.0, 0.0)
+        return (y * z, z * x, x * y)
+
+    @property
+    def mean_area(self) -> float:
+        """The projected area averaged over all directions: a quarter of the surface."""
+        return self.disc_area + sum(self.face_areas) / 2
+
+
+class Rod(Section):
+    """A torque rod or an air coil. Its dipole follows the command at once, with no remanence."""
+
+    axis: Axis = key("Direction of the dipole for a positive command.")
+    dipole: Annotated[Size, Unit("A m^2")] = key("Largest dipole.")
+    power: Power = key(
+        "Power at the largest dipole. It falls with the square of the command.", "0 W"
+    )
+
+
+class Wheel(Section):
+    """A balanced reaction wheel."""
+
+    axis: Axis = key("Spin axis.")
+    inertia: Annotated[Size, Unit("kg m^2")] = key("Inertia of the rotor about its axis.")
+    torque: Annotated[Size, Unit("N m")] = key("Largest motor torque.")
+    momentum: Annotated[Size, Unit("N m s")] = key("Largest momentum relative to the body.")
+    idle_power: Power = key("Power at no torque.", "0 W")
+    torque_power: Power = key("Further power at the largest torque, in proportion to it.", "0 W")
+    power_limit: Power | None = key("The torque is cut so that the power stays below this.", None)
+
+
+class Damper(Section):
+    """A ring of viscous fluid, taken as a rotor whose friction is proportional to its slip."""
+
+    axis: Axis = key("Axis of the ring.")
+    inertia: Annotated[Size, Unit("kg m^2")] = key("Inertia of the fluid about that axis.")
+    friction: Annotated[Size, Unit("N m s")] | None = key("Torque for each rad/s of slip.", None)
+    time_constant: Period | None = key("Decay time of small nutation, instead of friction.", None)
+    at_rate: Rate | None = key("The spin rate at which the time constant holds.", None)
+    branch: Literal["thin", "thick"] = key(
+        "Two frictions give each time constant: a thin fluid that slips, or a thick one that"
+        " nearly turns with the body.",
+        "thin",
+    )
+
+    @model_validator(mode="after")
+    def _one_description(self) -> Self:
+        if (self.friction is None) == (self.time_constant is None):
+            raise ValueError("give either 'friction' or 'time_constant'")
+        if self.time_constant and not self.at_rate:
+            raise ValueError("a 'time_constant' needs the spin rate that it holds at, 'at_rate'")
+        return self
+
+    def friction_in(self, craft: "Spacecraft") -> float:
+        """Return the friction, from the linearised motion if a time constant was given.
+
+        Nutation at the body frequency p decays at the rate K p c / (p^2 + c^2), where c is the
+        friction over the fluid's inertia, and K the first-order shift in p as the fluid locks.
+        """
+        if self.friction is not None:
+            return self.friction
+        assert self.time_constant and self.at_rate
+        inertia, spin = np.array(craft.inertia), np.array(craft.spin_axis)
+        moments, axes = np.linalg.eigh(inertia)
+        if abs(axes[:, 2] @ spin) < 0.9 or moments[2] - moments[1] < 1e-6 * moments[2]:
+            raise ValueError("nutation decays only if the spin axis is the major axis")
+        small, middle, major = moments
+        gains = (major - small) * (major - middle) / (small * middle)
+        frequency = abs(self.at_rate) * math.sqrt(gains)
+        across = (axes.T @ self.axis)[:2] ** 2
+        shift = major / (moments[:2] * (major - moments[:2]))
+        strength = 0.5 * frequency * self.inertia * float(across @ shift)
+        ratio = strength * self.time_constant
+        if ratio < 2:
+            best = f"{2 / strength:.0f} s" if strength > 1e-15 else "endless"
+            raise ValueError(f"the shortest time constant that this ring can give is {best}")
+        root = math.sqrt(ratio**2 - 4) * (1 if self.branch == "thick" else -1)
+        return self.inertia * frequency * (ratio + root) / 2
+
+
+class Sensor(Variant):
+    """A sensor. Each type is a file in `plant/sensors`."""
+
+    tag = "type"
+    kinds: ClassVar[dict[str, Any]] = {}
+
+    type: str = key("The type of sensor.")
+    power: Power = key("Power drawn from activation on.", "0 W")
+
+
+class Spacecraft(Section):
+    """The body and its attitude hardware."""
+
+    mass: Mass = key("Mass.")
+    inertia: Inertia = key(
+        "Three principal moments, or the tensor, about the centre of mass, with wheels and damper"
+        " fluid locked. Entries off the diagonal are the tensor's: minus the products of inertia."
+    )
+    spin_axis: Axis = key("The axis of `spin_rate`, `axis_error` and `nutation`.", "z")
+    axis_sense: Literal["either", "normal", "antinormal"] = key(
+        "Which way along the orbit normal the spin axis is to point.", "either"
+    )
+    shape: Shape | None = key("Outer shape. Without one there is no drag or solar pressure.", None)
+    center_of_mass: Annotated[Triple, Unit("m")] = key(
+        "Place of the centre of mass, from the centre of the shape.", ["0 m"] * 3
+    )
+    residual_dipole: Annotated[Triple, Unit("A m^2")] = key("Fixed dipole.", ["0 A m^2"] * 3)
+    eddy_coefficient: Annotated[float, Field(ge=0), Unit("m^4/ohm")] = key(
+        "k in the eddy-current torque k (w x B) x B. A thin spherical shell has 2 pi r^4 d / 3 rho.",
+        "0 m^4/ohm",
+    )
+    rods: dict[str, Rod] = key("Torque rods and coils, by name.", {}, max_length=MAX_ACTUATORS)
+    wheels: dict[str, Wheel] = key("Reaction wheels, by name.", {}, max_length=MAX_ACTUATORS)
+    dampers: dict[str, Damper] = key("Ring dampers on independent axes, by name.", {}, max_length=3)
+    sensors: dict[str, Sensor] = key("Sensors, by name.", {}, max_length=16)
+
+    def platform_inertia(self) -> np.ndarray:
+        """Return the inertia less that of each rotor about its own axis."""
+        rotors: list[Wheel | Damper] = [*self.wheels.values(), *self.dampers.values()]
+        return np.array(self.inertia) - sum(r.inertia * np.outer(r.axis, r.axis) for r in rotors)
+
+    def findings(self, scope: Scope) -> Iterator[Finding]:
+        names = [*self.rods, *self.wheels, *self.dampers, *self.sensors]
+        for name in sorted({name for name in names if names.count(name) > 1}):
+            yield Finding(f"two parts are named {name!r}. Give each its own name.")
+        if np.linalg.eigvalsh(self.platform_inertia())[0] <= 0:
+            yield Finding("this is less than the inertia of the wheels and dampers", ("inertia",))
+        axes = [damper.axis for damper in self.dampers.values()]
+        if axes and np.linalg.matrix_rank(axes, tol=1e-3) < len(axes):
+            yield Finding("the axes must be independent. Merge rings on one axis.", ("dampers",))
+        for name, damper in self.dampers.items():
+            try:
+                damper.friction_in(self)
+            except ValueError as error:
+                yield Finding(str(error), ("dampers", name, "time_constant"))
+
+
+class Separation(Section):
+    """Release from the launcher, at the epoch."""
+
+    attitude: Annotated[tuple[float, float, float, float], AfterValidator(normalized)] | None = key(
+        "Quaternion, scalar last, body to inertial. Left out or null, it is drawn.", None
+    )
+    rate: Annotated[Triple, Unit("deg/s")] | None = key(
+        "Tip-off rate in body axes. Left out or null, it is drawn.", None
+    )
+    max_rate: Rate = key(
+        "A drawn rate has any direction, and a size uniform up to this.", "0 deg/s", ge=0
+    )
+    activation_delay: Duration = key("Time until the flight software starts.", "0 s")

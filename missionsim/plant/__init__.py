@@ -1,0 +1,1 @@
+"""The truth between two events: body, actuators, sensors and battery."""
