@@ -92,18 +92,6 @@ class Rod(Section):
     )
 
 
-class Wheel(Section):
-    """A balanced reaction wheel."""
-
-    axis: Axis = key("Spin axis.")
-    inertia: Annotated[Size, Unit("kg m^2")] = key("Inertia of the rotor about its axis.")
-    torque: Annotated[Size, Unit("N m")] = key("Largest motor torque.")
-    momentum: Annotated[Size, Unit("N m s")] = key("Largest momentum relative to the body.")
-    idle_power: Power = key("Power at no torque.", "0 W")
-    torque_power: Power = key("Further power at the largest torque, in proportion to it.", "0 W")
-    power_limit: Power | None = key("The torque is cut so that the power stays below this.", None)
-
-
 class Damper(Section):
     """A ring of viscous fluid, taken as a rotor whose friction is proportional to its slip."""
 
@@ -168,7 +156,7 @@ class Spacecraft(Section):
 
     mass: Mass = key("Mass.")
     inertia: Inertia = key(
-        "Three principal moments, or the tensor, about the centre of mass, with wheels and damper"
+        "Three principal moments, or the tensor, about the centre of mass, with damper"
         " fluid locked. Entries off the diagonal are the tensor's: minus the products of inertia."
     )
     spin_axis: Axis = key("The axis of `spin_rate`, `axis_error` and `nutation`.", "z")
@@ -185,21 +173,20 @@ class Spacecraft(Section):
         "0 m^4/ohm",
     )
     rods: dict[str, Rod] = key("Torque rods and coils, by name.", {}, max_length=MAX_ACTUATORS)
-    wheels: dict[str, Wheel] = key("Reaction wheels, by name.", {}, max_length=MAX_ACTUATORS)
     dampers: dict[str, Damper] = key("Ring dampers on independent axes, by name.", {}, max_length=3)
     sensors: dict[str, Sensor] = key("Sensors, by name.", {}, max_length=16)
 
     def platform_inertia(self) -> np.ndarray:
         """Return the inertia less that of each rotor about its own axis."""
-        rotors: list[Wheel | Damper] = [*self.wheels.values(), *self.dampers.values()]
+        rotors = self.dampers.values()
         return np.array(self.inertia) - sum(r.inertia * np.outer(r.axis, r.axis) for r in rotors)
 
     def findings(self, scope: Scope) -> Iterator[Finding]:
-        names = [*self.rods, *self.wheels, *self.dampers, *self.sensors]
+        names = [*self.rods, *self.dampers, *self.sensors]
         for name in sorted({name for name in names if names.count(name) > 1}):
             yield Finding(f"two parts are named {name!r}. Give each its own name.")
         if np.linalg.eigvalsh(self.platform_inertia())[0] <= 0:
-            yield Finding("this is less than the inertia of the wheels and dampers", ("inertia",))
+            yield Finding("this is less than the inertia of the dampers", ("inertia",))
         axes = [damper.axis for damper in self.dampers.values()]
         if axes and np.linalg.matrix_rank(axes, tol=1e-3) < len(axes):
             yield Finding("the axes must be independent. Merge rings on one axis.", ("dampers",))

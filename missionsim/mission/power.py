@@ -1,0 +1,63 @@
+"""The `power` section."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+from missionsim.mission.names import LoadName, ModeName
+from missionsim.mission.problems import Finding
+from missionsim.mission.section import Scope, Section, key
+from missionsim.mission.values import Fraction, Period, Power, Unit
+
+
+class SolarArray(Section):
+    """Cells all over the body, whose power does not depend on the attitude."""
+
+    power: Power = key("Power in full sunlight at 1 au.")
+
+
+class Battery(Section):
+    """A store of energy. When it is empty the rods stop."""
+
+    capacity: Annotated[float, Unit("Wh")] = key("Energy when full.", gt=0)
+    initial: Fraction = key("State of charge at separation.", 1)
+    efficiency: Fraction = key("Part of the surplus power that is stored.", 0.9)
+
+
+class Load(Section):
+    """Something that draws power from activation on."""
+
+    power: Power = key("Power when on.")
+    modes: tuple[ModeName, ...] | None = key("Modes in which it is on. Left out, all.", None)
+    in_contact: bool = key("On only during a worked pass.", False)
+    adc: bool = key("Count it in `adc_power`, with the rods and the sensors.", False)
+
+
+class Shedding(Section):
+    """Switches the rods off, and any loads named, while the battery is low."""
+
+    below: Fraction = key("State of charge at which shedding starts.")
+    resume: Fraction = key("State of charge at which it ends.")
+    loads: tuple[LoadName, ...] = key("Loads to shed with the rods.", [])
+
+    def findings(self, scope: Scope) -> Iterator[Finding]:
+        if not scope.mission.power.battery:
+            yield Finding("shedding needs a battery")
+        if not self.below < self.resume < 1:
+            yield Finding("this must lie between 'below' and 100 %", ("resume",))
+
+
+class RodDuty(Section):
+    """A limit on the time for which any rod is on, over a rolling window."""
+
+    limit: Fraction = key("Largest part of the window.")
+    window: Period = key("Length of the window.", le=86400)
+
+
+class PowerSystem(Section):
+    """Sources, store and loads."""
+
+    array: SolarArray | None = key("The solar array.", None)
+    battery: Battery | None = key("The battery.", None)
+    loads: dict[str, Load] = key("Loads other than rods and sensors, by name.", {})
+    shedding: Shedding | None = key("Load shedding.", None)
+    rod_duty: RodDuty | None = key("Duty-cycle limit of the rods.", None)

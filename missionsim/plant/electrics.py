@@ -1,0 +1,33 @@
+"""Rods, array and battery."""
+
+from typing import Any
+
+from missionsim.compiled.jit import inlined
+from missionsim.compiled.records import Record
+from missionsim.compiled.vectors import ZERO, add_scaled, row, store
+
+
+@inlined
+def drive_rods(bus: Record, duty: Any, io: Record, truth: Record) -> None:
+    """Turn this tick's commands into a dipole and a load. `duty` has the window's past ticks."""
+    bus.duty_used -= duty[bus.duty_slot]
+    blocked = bus.inhibited or bus.duty_used >= bus.duty_allowed or truth.charge <= 0.0
+    dipole, power, on = ZERO, 0.0, False
+    if not blocked:
+        for i in range(bus.rods):
+            command = min(1.0, max(-1.0, io.rod[i]))
+            dipole = add_scaled(dipole, command, row(bus.dipoles, i))
+            power += command * command * bus.watts[i]
+            on |= command != 0.0
+    duty[bus.duty_slot] = on
+    bus.duty_used += on
+    bus.duty_slot = bus.duty_slot + 1 if bus.duty_slot + 1 < len(duty) else 0
+    store(truth.dipole, dipole)
+    truth.rod_on, truth.rod_power, truth.power = float(on), power, power + bus.load
+
+
+@inlined
+def charge(bus: Record, truth: Record, h: float) -> None:
+    surplus = truth.generated - truth.power
+    stored = surplus * bus.efficiency if surplus > 0.0 else surplus
+    truth.charge = min(1.0, max(0.0, truth.charge + stored * h * bus.per_joule))

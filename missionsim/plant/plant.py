@@ -1,0 +1,170 @@
+"""The plant as Python sees it: its state, the parts plugged into it, and the call that runs it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from missionsim.compiled.jit import routine
+from missionsim.compiled.records import Array, Record, record_of
+from missionsim.environment.table import SEGMENT
+from missionsim.environment.world import Environment
+from missionsim.flight.io import IO
+from missionsim.flight.law import Law
+from missionsim.mission.flight import Alternation, LawSettings
+from missionsim.mission.model import Mission
+from missionsim.plant import loop
+from missionsim.plant.parameters import body_record, duty_ticks, electrics_record
+from missionsim.plant.sensors.base import SensorModel
+from missionsim.plant.truth import TRUTH
+
+# Not a power of two, so that the rows of the trace do not share cache sets.
+TRACE_STEPS = 40_008
+TRACED = ("t", "attitude", "rate", "fluid", "sunlight", "rod_on", "rod_power", "power", "generated", "charge", "io.spin_rate")
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A compiled law or sensor, with its own record."""
+
+    address: int
+    own: NDArray[Any]
+
+
+def _calls(parts: Sequence[Part]) -> NDArray[np.int64]:
+    return np.array([(p.address, p.own.ctypes.data) for p in parts], np.int64).reshape(-1, 2)
+
+
+def _places(name: str) -> range:
+    """Return where a field of the truth, or of `io`, lies on the board."""
+    record, base = (IO, TRUTH.itemsize) if name.startswith("io.") else (TRUTH, 0)
+    assert record.fields
+    kind, offset = record.fields[name.removeprefix("io.")][:2]
+    return range((base + offset) // 8, (base + offset + kind.itemsize) // 8)
+
+
+class Plant:
+    """The spacecraft's hardware. It stops only at ticks of the flight period."""
+
+    def __init__(self, mission: Mission, environment: Environment) -> None:
+        self._mission, self._environment = mission, environment
+        self._board = np.zeros((TRUTH.itemsize + IO.itemsize) // 8)
+        truth, io = np.split(self._board, [TRUTH.itemsize // 8])
+        clock, bus = np.zeros(1, loop.CLOCK), electrics_record(mission)
+        self._records = (clock, body_record(mission), bus, truth.view(TRUTH), io.view(IO))
+        self._clock: Record = clock[0]
+        self._bus: Record = bus[0]
+        self._truth: Record = self._records[3][0]
+        #: What flight software sees.
+        self.io: Record = self._records[4][0]
+        self._clock["period_us"] = round(mission.flight.period * 1e6)
+        self.io["period"] = self._clock["period_us"] / 1e6
+        battery = mission.power.battery
+        self._truth["charge"] = self.io["charge"] = battery.initial if battery else 1.0
+        self._duty = np.zeros(duty_ticks(mission), np.int8)
+        self._traced = np.array([place for name in TRACED for place in _places(name)])
+        self._rows = np.zeros((len(self._traced), TRACE_STEPS))
+        self._chunk = environment.chunk(0.0)
+        self._loggers: dict[str, Part] = {}
+        self._sensors: list[Part] = []
+        self._laws: Sequence[Part] = ()
+        self._routines = [_calls(())] * 3
+        self.guard([])
+
+    @property
+    def now_us(self) -> int:
+        """The time of the next tick to run."""
+        return int(self._clock["now_us"])
+
+    @property
+    def full(self) -> bool:
+        """Whether the trace must be taken before the plant can go on."""
+        return bool(self._clock["rows"] + loop.MAX_STEPS > TRACE_STEPS)
+
+    def release(self, attitude: Sequence[float], rate: Sequence[float]) -> None:
+        """Set the motion, with the dampers' fluid at rest in the body."""
+        craft = self._mission.spacecraft
+        self._truth["attitude"], self._truth["rate"] = attitude, rate
+        self._truth["fluid"] = (craft.inertia - craft.platform_inertia()) @ rate
+
+    def start_sensors(self) -> None:
+        for name, sensor in self._mission.spacecraft.sensors.items():
+            assert isinstance(sensor, SensorModel)
+            own = record_of(sensor.record(self._mission, name))
+            part = Part(routine(type(sensor).sense, TRUTH, SEGMENT, IO, own.dtype), own)
+            if sensor.logs:
+                self._loggers[name] = part
+            else:
+                # Flight software reads the first sensor of each type, so that one writes last.
+                self._sensors.insert(0, part)
+        self._routines[0] = _calls(self._sensors)
+
+    def start_logging(self) -> None:
+        for part in self._loggers.values():
+            part.own["started"] = part.own["logged"] = 0
+        self._routines[1] = _calls(list(self._loggers.values()))
+
+    def stop_logging(self) -> dict[str, Array]:
+        """Return the entries of each sensor that logs."""
+        self._routines[1] = _calls(())
+        records = {name: part.own[0] for name, part in self._loggers.items()}
+        return {name: own["entries"][: own["logged"]].copy() for name, own in records.items()}
+
+    def load_law(self, law: LawSettings) -> Part:
+        """Return a law with fresh memory, ready for `run_laws`."""
+        assert isinstance(law, Law)
+        own = record_of(law.record(self._mission))
+        return Part(routine(type(law).step, IO, own.dtype), own)
+
+    def run_laws(self, laws: Sequence[Part]) -> None:
+        self._laws = laws  # Keeps their records alive.
+        self._routines[2] = _calls(laws)
+
+    def alternate(self, turns: Alternation | None) -> None:
+        spans = (turns.sense, turns.torque) if turns else ()
+        ticks = [max(1, round(span / self.io["period"])) for span in spans]
+        self._clock["cycle"], self._clock["sensing"] = sum(ticks), sum(ticks[:1])
+        self._clock["cycle_start"] = self.now_us
+
+    def switch(self, load_w: float, rods_inhibited: bool) -> None:
+        self._bus["load"], self._bus["inhibited"] = load_w, rods_inhibited
+
+    def read(self, name: str) -> float:
+        return float(self._board[_places(name)[0]])
+
+    def guard(self, bands: Sequence[tuple[str, float, float]]) -> None:
+        """Stop after any tick at which one of these fields is outside its band."""
+        self._guards = (
+            np.array([_places(name)[0] for name, _, _ in bands], np.int64),
+            np.array([band[1:] for band in bands], float).reshape(-1, 2),
+        )
+
+    def advance(self, until_us: int) -> bool:
+        """Run ticks toward this time, perhaps not all the way. Return whether a guard tripped."""
+        if self.now_us >= round(self._chunk.stop_s * 1e6):
+            self._chunk = self._environment.chunk(self.now_us / 1e6)
+        self._clock["table_us"] = round(self._chunk.start_s * 1e6)
+        sensors, loggers, laws = self._routines
+        tripped = loop.advance(
+            min(until_us, round(self._chunk.stop_s * 1e6)),
+            self._records,
+            (sensors, loggers, laws),
+            self._chunk.segments,
+            self._duty,
+            self._board,
+            self._guards,
+            (self._traced, self._rows),
+        )
+        return tripped >= 0
+
+    def take_trace(self) -> dict[str, Array]:
+        """Return every step since the last call, along the last axis. It lasts until `advance`."""
+        count, self._clock["rows"] = self._clock["rows"], 0
+        trace, first = {}, 0
+        for name in TRACED:
+            width = len(_places(name))
+            rows = self._rows[first : first + width, :count]
+            trace[name], first = rows[0] if width == 1 else rows, first + width
+        return trace

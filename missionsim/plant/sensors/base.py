@@ -1,0 +1,46 @@
+"""What the sensors share. A sensor is a section of settings and `sense(truth, sky, io, own)`.
+
+`truth` is a TRUTH record, `sky` the SEGMENT of the environment that holds it (read it with
+`vector_at(sky.sun, truth.u)`), `io` what flight software sees, and `own` the sensor's record,
+which has a noise `stream`. `sense` runs once in each flight period.
+
+A sensor that `logs` is instead run at every step of the integrator, but only while the recorder
+takes a burst. It calls `log`, and the recorder collects the entries. `own.started` is 0 at the
+first step of each burst, for the sensor to set.
+"""
+
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import numpy as np
+
+from missionsim.compiled.jit import inlined
+from missionsim.compiled.noise import stream_key
+from missionsim.compiled.records import Record
+from missionsim.mission.model import Mission
+from missionsim.mission.spacecraft import Sensor
+
+LOG_ENTRIES = 4096
+
+
+class SensorModel(Sensor):
+    """A sensor with its behaviour."""
+
+    logs: ClassVar[bool] = False
+    sense: ClassVar[Callable[[Record, Record, Record, Record], None]]
+
+    def record(self, mission: Mission, name: str) -> dict[str, Any]:
+        """Return the fields of `own` at the start of the run."""
+        fields: dict[str, Any] = {"stream": stream_key(mission.seed, f"sensor/{name}")}
+        if self.logs:
+            fields |= {"started": 0, "logged": 0, "entries": np.zeros((LOG_ENTRIES, 2))}
+        return fields
+
+
+@inlined
+def log(own: Record, t_s: float, value: float) -> None:
+    """Keep a time-tagged value, unless the log is full."""
+    if own.logged < LOG_ENTRIES:
+        own.entries[own.logged, 0] = t_s
+        own.entries[own.logged, 1] = value
+        own.logged += 1

@@ -1,0 +1,23 @@
+"""The true state, as sensors and the trace see it. All is SI."""
+
+from missionsim.compiled.records import layout
+
+TRUTH = layout(
+    t=(),
+    attitude=4,
+    to_body=(3, 3),  # Takes inertial vectors to body axes.
+    rate=3,
+    field=3,  # The Earth's, in body axes.
+    position=3,  # GCRS.
+    fluid=3,  # The dampers' axial momentum, in body axes.
+    torque=3,  # All but the magnetic torques, in body axes.
+    dipole=3,  # Of the rods.
+    # Where `t` falls in its segment of the environment table, from 0 to 1.
+    u=(),
+    sunlight=(),
+    rod_on=(),
+    rod_power=(),
+    power=(),
+    generated=(),
+    charge=(),
+)
