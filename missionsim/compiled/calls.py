@@ -15,7 +15,9 @@ def call(typing: Any, address: Any, records: Any) -> Any:
         pointer = ir.IntType(8).as_pointer()
         items = [builder.extract_value(arguments[1], i) for i in range(len(records))]
         items = [
-            (builder.inttoptr if isinstance(kind, types.Integer) else builder.bitcast)(item, pointer)
+            (builder.inttoptr if isinstance(kind, types.Integer) else builder.bitcast)(
+                item, pointer
+            )
             for kind, item in zip(records, items, strict=True)
         ]
         function = ir.FunctionType(ir.VoidType(), [pointer] * len(items)).as_pointer()

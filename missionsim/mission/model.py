@@ -1,18 +1,52 @@
 """The whole mission."""
 
+from typing import Self
+
+from pydantic import PrivateAttr
+
 from missionsim.mission.environment import EnvironmentSettings
+from missionsim.mission.flight import Flight
+from missionsim.mission.ground import Ground
 from missionsim.mission.orbit import Orbit
+from missionsim.mission.power import PowerSystem
+from missionsim.mission.requirements import Requirement
 from missionsim.mission.section import Section, key
 from missionsim.mission.spacecraft import Separation, Spacecraft
 from missionsim.mission.values import Instant, Period
 
 
+class Output(Section):
+    """What is written."""
+
+    sample_period: Period = key("Time between rows of telemetry.csv.", "60 s")
+
+
 class Mission(Section):
     """A spacecraft, its orbit, its ground team and its requirements."""
 
+    format: int = key("Version of the file format.", 1, ge=1, le=1)
+    name: str = key("Name of the mission.", "Unnamed mission")
+    seed: int = key("Seed of every random draw.", 0, ge=0)
     epoch: Instant = key("The time of separation.")
-    duration: Period = key("How long to fly.")
+    duration: Period = key("How long to fly.", le=366 * 86400)
     orbit: Orbit = key("The orbit.")
     environment: EnvironmentSettings = key("Field, atmosphere and disturbances.", {})
     spacecraft: Spacecraft = key("The body and its attitude hardware.")
     separation: Separation = key("Tip-off and activation.", {})
+    flight: Flight = key("The flight software.", {})
+    power: PowerSystem = key("Array, battery and loads.", {})
+    ground: Ground = key("Stations and the team.", {})
+    requirements: tuple[Requirement, ...] = key("What must hold.", [])
+    output: Output = key("What is written.", {})
+
+    _text: str = PrivateAttr("")
+
+    @property
+    def text(self) -> str:
+        """The mission as one YAML file, with everything resolved."""
+        return self._text
+
+    def with_text(self, text: str) -> Self:
+        copy = self.model_copy()
+        copy._text = text
+        return copy

@@ -1,9 +1,13 @@
 """The `orbit` section."""
 
+from collections.abc import Iterator
 from typing import Literal
 
-from missionsim.mission.section import Section, key
+from missionsim.mission.problems import Finding
+from missionsim.mission.section import Scope, Section, key
 from missionsim.mission.values import Angle, Length, Number
+
+EARTH_RADIUS = 6378137.0  # m, WGS-84
 
 
 class Elements(Section):
@@ -15,6 +19,13 @@ class Elements(Section):
     raan: Angle = key("Right ascension of the ascending node.", "0 deg")
     argument_of_perigee: Angle = key("Argument of perigee.", "0 deg")
     true_anomaly: Angle = key("True anomaly.", "0 deg")
+
+    def findings(self, scope: Scope) -> Iterator[Finding]:
+        height = self.semi_major_axis * (1 - self.eccentricity) - EARTH_RADIUS
+        if height <= 0:
+            yield Finding(
+                f"perigee is {-height / 1e3:.0f} km inside the Earth", ("semi_major_axis",)
+            )
 
 
 class Orbit(Section):

@@ -10,11 +10,10 @@ Key: TypeAlias = tuple[str | int, ...]
 
 @dataclass(frozen=True)
 class Finding:
-    """A fault, or a doubt if `warning`, at a key relative to the section that found it."""
+    """A fault at a key relative to the section that found it."""
 
     message: str
     key: Key = ()
-    warning: bool = False
 
 
 @dataclass(frozen=True)
@@ -25,7 +24,6 @@ class Problem:
     file: str = ""
     line: int | None = None
     key: str = ""
-    warning: bool = False
 
     def __str__(self) -> str:
         place = f"{self.file}:{self.line}" if self.line else self.file

@@ -25,8 +25,6 @@ class SignalInfo:
     doc: str
     #: The unit to show it in, which also gives its dimension. Empty for a pure number.
     unit: str = ""
-    #: True for a signal that is 1 or 0, and can stand alone as a condition.
-    flag: bool = False
     #: For a signal such as `mode`, the names that it takes. Its value is an index into them.
     choices: tuple[str, ...] = ()
     #: Whether flight software can see it.
@@ -41,8 +39,7 @@ class Scope:
 
     mission: "Mission"
     signals: Mapping[str, SignalInfo]
-    #: Each kind of event, with the subjects that it can have, or None if any text can be one.
-    events: Mapping[str, tuple[str, ...] | None]
+    events: tuple[str, ...]
 
 
 class Section(BaseModel):

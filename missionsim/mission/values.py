@@ -4,14 +4,11 @@ import math
 import re
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
-from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, WithJsonSchema
 from pydantic_core import core_schema
 
-from missionsim.mission.files import InputFile
-from missionsim.mission.problems import InputError
 from missionsim.mission.units import in_si
 
 Triple = tuple[float, float, float]
@@ -55,10 +52,8 @@ Angle = Annotated[float, Unit("deg")]
 Latitude = Annotated[float, Field(ge=-math.pi / 2, le=math.pi / 2), Unit("deg")]
 Rate = Annotated[float, Unit("deg/s")]
 Power = Annotated[float, Field(ge=0), Unit("W")]
-Dipole = Annotated[float, Unit("A m^2")]
 FluxDensity = Annotated[float, Unit("nT")]
 DataRate = Annotated[float, Field(gt=0), Unit("bps")]
-DataSize = Annotated[float, Field(ge=0), Unit("bit")]
 
 
 def normalized(values: tuple[float, ...]) -> tuple[float, ...]:
@@ -106,26 +101,4 @@ def parse_instant(value: Any) -> datetime:
 
 Instant = Annotated[
     datetime, PlainValidator(parse_instant), WithJsonSchema({"type": "string", "x-kind": "time"})
-]
-
-
-class Written(str):
-    """A value from a file, which knows the folder that paths in it are relative to."""
-
-    folder = Path()
-
-
-def _read_file(value: Any) -> InputFile:
-    if isinstance(value, InputFile):
-        return value
-    if not isinstance(value, str):
-        raise ValueError(f"expected a file name, found {value!r}")
-    try:
-        return InputFile.read(getattr(value, "folder", Path()) / value)
-    except InputError as error:
-        raise ValueError(str(error)) from None
-
-
-File = Annotated[
-    InputFile, PlainValidator(_read_file), WithJsonSchema({"type": "string", "x-kind": "file"})
 ]

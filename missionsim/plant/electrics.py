@@ -21,9 +21,10 @@ def drive_rods(bus: Record, duty: Any, io: Record, truth: Record) -> None:
             on |= command != 0.0
     duty[bus.duty_slot] = on
     bus.duty_used += on
+    bus.on_ticks += on
     bus.duty_slot = bus.duty_slot + 1 if bus.duty_slot + 1 < len(duty) else 0
     store(truth.dipole, dipole)
-    truth.rod_on, truth.rod_power, truth.power = float(on), power, power + bus.load
+    truth.rod_on, truth.rod_power, truth.power = 1.0 * on, power, power + bus.load
 
 
 @inlined

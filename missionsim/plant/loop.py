@@ -48,7 +48,7 @@ def run_flight_software(clock: Record, laws: Any, io: Record) -> None:
     if clock.cycle:
         ticks = (clock.now_us - clock.cycle_start) // clock.period_us
         sensing = ticks % clock.cycle < clock.sensing
-    io.field_valid = float(sensing)
+    io.field_valid = 1.0 if sensing else 0.0
     if not sensing:
         store(io.field, (math.nan, math.nan, math.nan))
     for i in range(MAX_ACTUATORS):

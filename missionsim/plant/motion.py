@@ -74,7 +74,7 @@ def area(body: Record, a: Vector) -> float:
 def sunlight(height: float) -> float:
     """Return the part of the Sun's disc above a straight limb, given its height in radii."""
     if abs(height) >= 1.0:
-        return float(height > 0.0)
+        return 1.0 if height > 0.0 else 0.0
     return 0.5 + (math.asin(height) + height * math.sqrt(1.0 - height * height)) / math.pi
 
 

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from missionsim.compiled.records import record_of
+from missionsim.environment.orbit import MU_EARTH
 from missionsim.mission.model import Mission
 from missionsim.mission.spacecraft import MAX_ACTUATORS, Spacecraft
 
-MU_EARTH = 3.986004418e14  # m^3/s^2
 SOLAR_PRESSURE = 1361.0 / 299792458.0  # N/m^2 at 1 au
 #: No step turns the body further than this, in radians, or lasts longer than this, in seconds.
 MAX_TURN, MAX_STEP_S = 0.125, 0.5
@@ -73,6 +73,7 @@ def electrics_record(mission: Mission) -> NDArray[Any]:
             "duty_allowed": int(duty.limit * window) if duty else window,
             "duty_used": 0,
             "duty_slot": 0,
+            "on_ticks": 0,
             "load": 0.0,
             "inhibited": 0,
         }

@@ -22,7 +22,19 @@ from missionsim.plant.truth import TRUTH
 
 # Not a power of two, so that the rows of the trace do not share cache sets.
 TRACE_STEPS = 40_008
-TRACED = ("t", "attitude", "rate", "fluid", "sunlight", "rod_on", "rod_power", "power", "generated", "charge", "io.spin_rate")
+TRACED = (
+    "t",
+    "attitude",
+    "rate",
+    "fluid",
+    "sunlight",
+    "rod_on",
+    "rod_power",
+    "power",
+    "generated",
+    "charge",
+    "io.spin_rate",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +94,11 @@ class Plant:
     def full(self) -> bool:
         """Whether the trace must be taken before the plant can go on."""
         return bool(self._clock["rows"] + loop.MAX_STEPS > TRACE_STEPS)
+
+    @property
+    def rod_time_s(self) -> float:
+        """The rod driver's count of the time for which it has driven any rod."""
+        return float(self._bus["on_ticks"] * self.io["period"])
 
     def release(self, attitude: Sequence[float], rate: Sequence[float]) -> None:
         """Set the motion, with the dampers' fluid at rest in the body."""

@@ -19,7 +19,7 @@ def bdot(io: Record, own: Record) -> None:
         along = dot(vector(io.field), vector(own.axis))
         if own.held >= own.lag:
             change = along - own.past[(own.held - own.lag) & (MAX_SAMPLES - 1)]
-            own.slope = float(change > 0.0) - float(change < 0.0)
+            own.slope = np.sign(change)
         own.past[own.held & (MAX_SAMPLES - 1)] = along
         own.held += 1
     else:

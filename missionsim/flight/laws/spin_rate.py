@@ -15,7 +15,9 @@ def field_spin_rate(io: Record, own: Record) -> None:
     now, before, axis = vector(io.field), vector(own.before), vector(own.axis)
     if io.field_valid and own.was_valid:
         own.sine += own.gain * (dot(axis, cross(now, before)) - own.sine)
-        own.cosine += own.gain * (dot(now, before) - dot(now, axis) * dot(before, axis) - own.cosine)
+        own.cosine += own.gain * (
+            dot(now, before) - dot(now, axis) * dot(before, axis) - own.cosine
+        )
         own.count += 1
         if own.count >= own.due:
             own.due += own.stride

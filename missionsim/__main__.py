@@ -1,0 +1,3 @@
+from missionsim.cli.main import main
+
+main()

@@ -1,0 +1,113 @@
+"""The hybrid loop: SimPy owns time, and the compiled plant runs between its events.
+
+The clock counts integer microseconds, so that equal times are equal. Events at one instant run in
+the order in which they were scheduled, and before the plant's tick at that instant. What an actor
+changes takes effect at the next tick.
+"""
+
+import math
+from collections.abc import Callable, Generator
+from typing import Any, TypeAlias
+
+import simpy
+
+from missionsim.environment.windows import reentry
+from missionsim.environment.world import Environment
+from missionsim.mission.expression import Condition
+from missionsim.mission.model import Mission
+from missionsim.operations.events import Event
+from missionsim.operations.signals import ON_BOARD, Block, scope_of
+from missionsim.plant.plant import Plant
+
+Procedure: TypeAlias = Generator[simpy.Event, Any, None]
+
+
+class Engine:
+    """What every actor shares: the clock, the log, the plant and the environment."""
+
+    def __init__(self, mission: Mission) -> None:
+        self.mission, self.signals = mission, scope_of(mission).signals
+        self.world = Environment(mission)
+        self.plant = Plant(mission, self.world)
+        self.simpy = simpy.Environment()
+        self.reentry_s = reentry(self.world, mission.environment.reentry_altitude, mission.duration)
+        self.end_s = self.reentry_s or mission.duration
+        self.events: list[Event] = []
+        self.held: dict[str, list[tuple[float, float]]] = {"mode": [(0, 0)], "adc_load": [(0, 0)]}
+        self._next: dict[str, simpy.Event] = {}
+        self._guards: dict[simpy.Event, list[tuple[str, float, float]]] = {}
+
+    @property
+    def now_s(self) -> float:
+        return self.simpy.now / 1e6
+
+    def at(self, t_s: float) -> simpy.Event:
+        """Return an event at this time, or now if that is past."""
+        if t_s > self.end_s:
+            return self.simpy.event()
+        return self.simpy.timeout(max(0, round(t_s * 1e6) - self.simpy.now))
+
+    def after(self, span_s: float) -> simpy.Event:
+        return self.at(self.now_s + span_s)
+
+    def next(self, kind: str) -> simpy.Event:
+        """Return an event for the next time that this kind is logged."""
+        return self._next.setdefault(kind, self.simpy.event())
+
+    def log(self, actor: str, kind: str, subject: str = "", detail: str = "", **more: Any) -> None:
+        self.events.append(Event(self.now_s, actor, kind, subject, detail, **more))
+        if kind in self._next:
+            self._next.pop(kind).succeed()
+
+    def hold(self, name: str, value: float) -> None:
+        self.held[name].append((self.now_s, value))
+
+    def holds(self, condition: Condition) -> bool:
+        values = {name: self.plant.read(place) for name, place in ON_BOARD.items()}
+        return bool(condition.holds(values, self.signals))
+
+    def leaves(self, bands: list[tuple[str, float, float]]) -> simpy.Event:
+        """Return an event for when an on-board signal is outside its band."""
+        event = self.simpy.event()
+        self._guards[event] = [(ON_BOARD[name], low, high) for name, low, high in bands]
+        self._set_guards()
+        return event
+
+    def may_change(self, conditions: list[Condition]) -> simpy.Event:
+        """Return an event for when a signal crosses any threshold of these conditions."""
+        bands = []
+        for c in (c for condition in conditions for c in condition.comparisons):
+            value, limit = self.plant.read(ON_BOARD[c.signal]), c.limit(self.signals)
+            for edge in (limit, -limit) if c.absolute else (limit,):
+                low = math.nextafter(edge, math.inf) if value > edge else -math.inf
+                high = math.nextafter(edge, -math.inf) if value < edge else math.inf
+                bands.append((c.signal, *((edge, edge) if value == edge else (low, high))))
+        return self.leaves(bands)
+
+    def forget(self, guard: simpy.Event) -> None:
+        self._guards.pop(guard, None)
+        self._set_guards()
+
+    def fly(self, observe: Callable[[Block], None]) -> None:
+        """Run to the end, handing over every step. The last tick may lie just past the end."""
+        end_us = round(self.end_s * 1e6)
+        last_us = end_us + round(self.mission.flight.period * 1e6)
+        while self.plant.now_us < last_us:
+            due = self.simpy.peek()
+            if due <= min(self.plant.now_us, end_us):
+                self.simpy.step()
+                continue
+            if self.plant.advance(int(due) if due <= end_us else last_us):
+                self._wake_guards()
+            if self.plant.full or self.plant.now_us >= last_us:
+                observe(Block(self.mission, self.world, self.plant.take_trace(), self.held))
+
+    def _set_guards(self) -> None:
+        self.plant.guard([band for bands in self._guards.values() for band in bands])
+
+    def _wake_guards(self) -> None:
+        for event, bands in list(self._guards.items()):
+            values = [(self.plant.read(name), low, high) for name, low, high in bands]
+            if any(value < low or value > high for value, low, high in values):
+                self.forget(event)
+                self.at(self.plant.now_us / 1e6).callbacks.append(event.trigger)
