@@ -169,7 +169,7 @@ class Spacecraft(Section):
     )
     residual_dipole: Annotated[Triple, Unit("A m^2")] = key("Fixed dipole.", ["0 A m^2"] * 3)
     eddy_coefficient: Annotated[float, Field(ge=0), Unit("m^4/ohm")] = key(
-        "k in the eddy-current torque k (w x B) x B. A thin spherical shell has 2 pi r^4 d / 3 rho.",
+        "k in the eddy-current torque k (w x B) x B. A thin sphere has 2 pi r^4 d / 3 rho.",
         "0 m^4/ohm",
     )
     rods: dict[str, Rod] = key("Torque rods and coils, by name.", {}, max_length=MAX_ACTUATORS)

@@ -1,0 +1,30 @@
+import json
+import subprocess
+import sys
+
+
+def missionsim(folder, *arguments):
+    command = [sys.executable, "-m", "missionsim", *arguments]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
+
+
+def test_the_drm_passes_and_its_resolved_mission_gives_the_same_bytes(tmp_path):
+    assert missionsim(tmp_path, "run", "drm.yaml", "--out", "a").returncode == 0
+    assert missionsim(tmp_path, "run", "a/mission.yaml", "--out", "b").returncode == 0
+    for path in (tmp_path / "a").iterdir():
+        assert path.read_bytes() == (tmp_path / "b" / path.name).read_bytes()
+    results = json.loads((tmp_path / "a/results.json").read_text())
+    assert [r["verdict"] for r in results["requirements"]] == ["pass"] * 13
+
+
+def test_a_short_run_is_inconclusive_and_exits_1(tmp_path):
+    done = missionsim(tmp_path, "run", "drm.yaml", "--set", "duration=1 h")
+    assert (done.returncode, "INCONCLUSIVE" in done.stdout) == (1, True)
+
+
+def test_bad_input_exits_2_and_a_users_file_is_never_replaced(tmp_path):
+    (tmp_path / "mission.yaml").write_text("extends: drm.yaml\n")
+    for arguments in (["absent.yaml"], ["mission.yaml", "--out", "."]):
+        done = missionsim(tmp_path, "run", *arguments)
+        assert (done.returncode, "Traceback" in done.stderr) == (2, False)
+    assert (tmp_path / "mission.yaml").read_text() == "extends: drm.yaml\n"
