@@ -24,7 +24,7 @@ class Window:
 def windows(height: Callable[[Array], Array], end_s: float) -> list[Window]:
     """Return the spans up to `end_s` in which a smooth function is positive."""
     t = np.append(np.arange(0, end_s, STEP_S), end_s)
-    y = np.concatenate([height(part) for part in np.array_split(t, 1 + end_s // CHUNK_S)])
+    y = np.concatenate([height(part) for part in np.array_split(t, 1 + int(end_s / CHUNK_S))])
     edges = np.flatnonzero(np.diff(y > 0, prepend=False, append=False))
 
     def crossing(i: int) -> float:

@@ -19,7 +19,7 @@ class Law(LawSettings):
 
     #: The types of sensor that it reads.
     needs: ClassVar[tuple[str, ...]] = ()
-    step: ClassVar[Callable[[Record, Record], None]]
+    step: ClassVar[Callable[..., None]]
 
     def record(self, mission: Mission) -> dict[str, Any]:
         """Return the fields of `own` as the law starts: its parameters and its memory."""

@@ -75,7 +75,7 @@ def _scored(engine: Engine, truth: Sampler) -> tuple[Event, ...]:
         if event.event == "determination" and event.epoch_s is not None:
             i, believed = round(event.epoch_s / EPOCH_GRID_S), event.values
             axis = np.array([believed[f"axis_{c}"] for c in "xyz"])
-            errors = {
+            errors: dict[str, float] = {
                 "axis_knowledge_error": float(
                     angle_between(axis, rotated(attitude[:, i], spin_axis))
                 ),

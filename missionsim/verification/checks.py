@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -70,7 +70,7 @@ class Check:
             *values, unit, time_s = figures
             scaled = [float(v) / parse_unit(unit)[0] if math.isfinite(v) else None for v in values]
             figures = (*scaled, unit, time_s)
-        return Outcome(self.rule.id, self.rule.text, verdict, *figures, note=note)
+        return replace(Outcome(self.rule.id, self.rule.text, verdict, *figures), note=note)
 
 
 class Eventually(Check):
@@ -142,7 +142,8 @@ class Every(Check):
             for epoch_s, event in self.carriers(where, events)
             if where.holds(event.values, self.signals) and event.t_s - epoch_s <= (allowed or end_s)
         ]
-        gaps, waits, longest_span = [], [], 0.0
+        gaps: list[tuple[float, float]] = []
+        waits, longest_span = [], 0.0
         for start, stop in self.spans.list():
             stop = min(stop, end_s - (allowed or 0))
             inside = sorted(item for item in good if start <= item[0] <= stop)
@@ -155,7 +156,7 @@ class Every(Check):
         gap, when = max(gaps)
         verdict = "fail" if gap > every else "inconclusive" if end_s < self.duration_s else "pass"
         note = f"longest wait for delivery {max(waits) / 3600:.1f} h" if waits else ""
-        return self.outcome(verdict, gap, every, every - gap, "h", when, note=note)
+        return self.outcome(verdict, gap, every, every - gap, "h", float(when), note=note)
 
 
 def check_of(rule: Requirement, signals: Signals, duration_s: float) -> Check:

@@ -27,7 +27,7 @@ class SensorModel(Sensor):
     """A sensor with its behaviour."""
 
     logs: ClassVar[bool] = False
-    sense: ClassVar[Callable[[Record, Record, Record, Record], None]]
+    sense: ClassVar[Callable[..., None]]
 
     def record(self, mission: Mission, name: str) -> dict[str, Any]:
         """Return the fields of `own` at the start of the run."""
