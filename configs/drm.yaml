@@ -125,6 +125,7 @@ requirements:
   - id: 3.ADC4
     text: From the worst tip-off, the closed loop alone reaches the science rate about x.
     eventually: mode == spinup and abs(spin_rate) >= 48 deg/s
+    within: 24 h  # The deadline of 3.ADC5.
     after: activation
   - id: 3.ADC5
     text: Spin-up is over, at a science rate, within a day of activation.

@@ -1,5 +1,6 @@
 """The whole mission."""
 
+from collections.abc import Iterator
 from typing import Self
 
 from pydantic import PrivateAttr
@@ -9,16 +10,23 @@ from missionsim.mission.flight import Flight
 from missionsim.mission.ground import Ground
 from missionsim.mission.orbit import Orbit
 from missionsim.mission.power import PowerSystem
+from missionsim.mission.problems import Finding
 from missionsim.mission.requirements import Requirement
-from missionsim.mission.section import Section, key
+from missionsim.mission.section import Scope, Section, key
 from missionsim.mission.spacecraft import Separation, Spacecraft
 from missionsim.mission.values import Instant, Period
+
+MAX_SAMPLES = 10_000_000
 
 
 class Output(Section):
     """What is written."""
 
     sample_period: Period = key("Time between rows of telemetry.csv.", "60 s")
+
+    def findings(self, scope: Scope) -> Iterator[Finding]:
+        if scope.mission.duration / self.sample_period > MAX_SAMPLES:
+            yield Finding(f"this gives more than {MAX_SAMPLES:,} rows", ("sample_period",))
 
 
 class Mission(Section):

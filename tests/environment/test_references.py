@@ -25,7 +25,7 @@ NOAA20 = (
 def test_field_is_within_a_nanotesla_of_the_igrf_program(shared):
     lines = (shared / "data/igrf/IGRF14_test_geodetic.txt").read_text().splitlines()
     rows = np.array([line.split() for line in lines if re.match(r"\s*\d{4}\.", line)], float)
-    rows = rows[rows[:, 0] <= 2030][::5]
+    rows = rows[rows[:, 0] <= 2030]
     assert len(rows) > 100
     for year, height, colatitude, longitude, *expected, _ in rows:
         angles = {"latitude": np.radians(90 - colatitude), "longitude": np.radians(longitude)}

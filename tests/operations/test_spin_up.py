@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 
 ALONE = ("ground={}", "duration=24 h")
+# With these, only a rod can change the size of the angular momentum.
+RODS_ONLY = ("environment.torques=[]", "spacecraft.dampers={}", "output.sample_period=5 s")
 
 
 def times(result, kind, subject=None):
@@ -12,6 +14,11 @@ def rate_at(result, t_s):
     return abs(np.interp(t_s, result.telemetry["t_s"], result.telemetry["wx_rad_s"]))
 
 
+def momentum(result):
+    rates = np.transpose([result.telemetry[f"w{c}_rad_s"] for c in "xyz"])
+    return np.linalg.norm(rates * [1.14, 0.99, 0.99], axis=1)
+
+
 def test_spin_up_stops_itself_at_ten_rpm(fly):
     result = fly(*ALONE)
     (stop_s,) = times(result, "mode", "alignment")
@@ -19,13 +26,14 @@ def test_spin_up_stops_itself_at_ten_rpm(fly):
 
 
 def test_a_slow_start_trips_mit6_and_a_good_one_does_not(fly):
-    slow = fly(*ALONE, "duration=6 h", "spacecraft.rods.rod_y.dipole=1.5 A m^2")
+    weak = ("spacecraft.rods.rod_y.dipole=1.5 A m^2", "separation.rate.value=[0.02, 0.1, 0]")
+    slow = fly(*ALONE, *RODS_ONLY, *weak, "duration=6 h")
     (trip_s,) = times(slow, "watchdog", "mit6")
     assert trip_s == pytest.approx(1800 + 2 * 5492.3, abs=1)
-    t, rate = slow.telemetry["t_s"], slow.telemetry["wx_rad_s"]
-    sine = np.abs(slow.telemetry["z_m"]) / 6.72e6
-    gain = np.abs(np.gradient(rate))
-    assert gain[(t > trip_s) & (sine > 0.85)].mean() > 5 * gain[(t > trip_s) & (sine < 0.6)].mean()
+    t, polar = slow.telemetry["t_s"], np.abs(slow.telemetry["z_m"]) / 6.72e6
+    pushed = np.abs(np.gradient(momentum(slow))) > 1e-8
+    assert 0 < polar[pushed & (t < trip_s - 10)].max() < np.sin(np.radians(41))
+    assert polar[pushed & (t > trip_s + 10)].min() > np.sin(np.radians(49))
     assert not times(fly(*ALONE, "duration=6 h", "separation.rate.value=[0.1, 0, 0]"), "watchdog")
 
 
@@ -43,8 +51,13 @@ def test_a_small_battery_sheds_the_rods_and_delays_spin_up(fly):
     weak = fly(*ALONE, "power.battery.capacity=4 Wh")
     assert len(times(weak, "shed")) > 3
     assert times(weak, "mode", "alignment")[0] > times(fly(*ALONE), "mode", "alignment")[0] + 1800
-    for shed_s, restore_s in zip(times(weak, "shed"), times(weak, "restore"), strict=False):
-        assert rate_at(weak, restore_s - 60) == pytest.approx(rate_at(weak, shed_s + 60), abs=2e-3)
+    bare = fly(*ALONE, *RODS_ONLY, "power.battery.capacity=4 Wh")
+    t, charge = bare.telemetry["t_s"], bare.telemetry["state_of_charge"]
+    spans = list(zip(times(bare, "shed"), times(bare, "restore"), strict=False))
+    assert spans
+    for shed_s, restore_s in spans:
+        assert np.interp([shed_s, restore_s], t, charge) == pytest.approx([0.4, 0.6], abs=1e-3)
+        assert np.ptp(momentum(bare)[(t > shed_s) & (t < restore_s)]) < 1e-7
 
 
 @pytest.mark.parametrize(

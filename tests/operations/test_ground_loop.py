@@ -1,0 +1,77 @@
+"""The ground is really in the loop: what it lacks or gets wrong shows in the true state."""
+
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+
+# Already spinning, with the axis 60 deg from the orbit normal.
+SPINNING = (
+    "separation.rate.value=[1.06, 0, 0]",
+    "separation.attitude=[0, 0, 0.5736, 0.8192]",
+    "duration=4 d",
+)
+
+
+def outcome(result, name):
+    return next(o for o in result.requirements if o.id == name)
+
+
+def times(result, kind):
+    return np.array([e.t_s for e in result.events if e.event == kind])
+
+
+@pytest.fixture(scope="module")
+def nominal(fly):
+    return fly(*SPINNING)
+
+
+def test_with_no_station_the_craft_never_aligns(fly):
+    result = fly("ground.stations={}")
+    assert outcome(result, "3.ADC6").verdict == "fail"
+    assert "science" not in result.telemetry["mode"]
+
+
+def test_uploads_fall_in_passes_about_twelve_hours_apart(nominal):
+    aos, los, uploads = (times(nominal, kind) for kind in ("aos", "los", "upload"))
+    assert len(uploads) > 3
+    assert all(((aos <= t) & (t <= los)).any() for t in uploads)
+    assert np.diff(times(nominal, "contact")).mean() == pytest.approx(12 * 3600, rel=0.1)
+    assert outcome(nominal, "3.ADC7").verdict == "pass"
+
+
+def test_a_misaligned_horizon_sensor_worsens_the_true_pointing(fly):
+    one = "spacecraft.sensors.hci_b={type: magnetometer}"
+    tilted = "spacecraft.sensors.hci_a.misalignment=[0 deg, 0 deg, 2 deg]"
+    good, bad = fly(*SPINNING, one), fly(*SPINNING, one, tilted)
+    assert outcome(good, "3.ADC8").verdict == "pass"
+    assert final_error(bad) > 1.5 * final_error(good)
+
+
+def final_error(result):
+    """The mean angle from body x to the orbit normal over the last day, from the telemetry."""
+
+    def column(pattern, names="xyz"):
+        return np.transpose([result.telemetry[pattern.format(c)][-1440:] for c in names])
+
+    normal = np.cross(column("{}_m"), column("v{}_m_s"))
+    axis = Rotation.from_quat(column("q{}", "xyzw")).apply([1, 0, 0])
+    return np.arccos(np.abs(np.vecdot(axis, normal)) / np.linalg.norm(normal, axis=1)).mean()
+
+
+def test_nothing_goes_up_before_the_turnaround(fly):
+    fixed = "ground.cadence={every: 6 h}"
+    assert times(fly(*SPINNING, fixed, "duration=1 d"), "upload")[0] // 3600 == 12
+    assert (
+        times(fly(*SPINNING, fixed, "duration=1 d", "ground.turnaround=1 min"), "upload")[0] // 3600
+        == 6
+    )
+
+
+def test_a_slow_link_leaves_the_states_late(fly):
+    assert outcome(fly(*SPINNING, "ground.downlink=100 bps"), "3.ADC8").verdict != "pass"
+
+
+def test_the_ground_makes_up_the_rate_that_eddy_currents_take(fly):
+    braked = (*SPINNING, "spacecraft.eddy_coefficient=800 m^4/ohm", "duration=6 d")
+    assert outcome(fly(*braked), "3.ADC2").verdict == "pass"
+    assert outcome(fly(*braked, "ground.alignment.spin_rod=null"), "3.ADC2").verdict == "fail"
