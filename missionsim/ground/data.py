@@ -93,3 +93,5 @@ class Plan:
     #: The angle from the orbit normal expected when the plan has run.
     predicted_error: float
     note: str
+    #: When it takes over from the plan before.
+    start_s: float = 0.0

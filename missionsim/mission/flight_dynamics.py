@@ -16,7 +16,7 @@ class Determination(Section):
     """Finding the spin axis and rate on the ground, from horizon crossings."""
 
     modes: tuple[ModeName, ...] = key("The modes in which crossings are recorded.", min_length=1)
-    burst: Period = key("Length of each recording: three revolutions or more.", "70 s", le=600)
+    burst: Period = key("Length of each recording: six revolutions or more.", "70 s", le=600)
     spacing: Angle = key("Orbit angle between recordings.", "40 deg", ge=0.01, le=math.pi / 2)
     max_uncertainty: Angle = key(
         "A state is withheld if its own 3 sigma error, plus the nutation seen, exceeds this.",

@@ -22,17 +22,24 @@ NOAA20 = (
 )
 
 
+def local_field(year, latitude, longitude, height_km, degree=13):
+    """North, east and down, in nT."""
+    latitude, longitude = np.radians([latitude, longitude])
+    place, up = site(Station(latitude=latitude, longitude=longitude, altitude=height_km * 1e3))
+    east = np.array([-np.sin(longitude), np.cos(longitude), 0])
+    field = field_at(igrf_coefficients(year)[:, : degree + 1], place[None])[0] * 1e9
+    return np.array([np.cross(up, east), east, -up]) @ field
+
+
 def test_field_is_within_a_nanotesla_of_the_igrf_program(shared):
     lines = (shared / "data/igrf/IGRF14_test_geodetic.txt").read_text().splitlines()
     rows = np.array([line.split() for line in lines if re.match(r"\s*\d{4}\.", line)], float)
     rows = rows[rows[:, 0] <= 2030]
     assert len(rows) > 100
     for year, height, colatitude, longitude, *expected, _ in rows:
-        angles = {"latitude": np.radians(90 - colatitude), "longitude": np.radians(longitude)}
-        place, up = site(Station(**angles, altitude=height * 1e3))
-        east = np.array([-np.sin(angles["longitude"]), np.cos(angles["longitude"]), 0])
-        field = field_at(igrf_coefficients(year), place[None])[0] * 1e9
-        assert np.array([np.cross(up, east), east, -up]) @ field == pytest.approx(expected, abs=1)
+        assert local_field(year, 90 - colatitude, longitude, height) == pytest.approx(
+            expected, abs=1
+        )
 
 
 @pytest.fixture(scope="module")
@@ -70,3 +77,15 @@ def test_passes_are_within_three_seconds_of_gmat(shared, noaa20):
 def test_clock_counts_the_leap_second_of_2016():
     clock = Clock(datetime(2016, 12, 31, 23, 59, 59, tzinfo=UTC))
     assert clock.utc([1, 2]) == ["2016-12-31T23:59:60.000Z", "2017-01-01T00:00:00.000Z"]
+
+
+def test_field_is_within_a_nanotesla_of_the_noaa_calculator(shared):
+    lines = (shared / "data/igrf/noaa_calculator_700km.csv").read_text().splitlines()
+    rows = np.array([line.split(",") for line in lines if line[:1].isdigit()], float)
+    assert len(rows) > 20
+    for year, *_, north, east, down in rows:
+        # Unlike the official program, the calculator has no terms above degree 10 before 2000.
+        degree = 10 if year < 2000 else 13
+        assert local_field(year, -23.5, -43.7, 700, degree) == pytest.approx(
+            [north, east, down], abs=1
+        )

@@ -39,12 +39,23 @@ def test_uploads_fall_in_passes_about_twelve_hours_apart(nominal):
     assert outcome(nominal, "3.ADC7").verdict == "pass"
 
 
-def test_a_misaligned_horizon_sensor_worsens_the_true_pointing(fly):
-    one = "spacecraft.sensors.hci_b={type: magnetometer}"
-    tilted = "spacecraft.sensors.hci_a.misalignment=[0 deg, 0 deg, 2 deg]"
-    good, bad = fly(*SPINNING, one), fly(*SPINNING, one, tilted)
-    assert outcome(good, "3.ADC8").verdict == "pass"
-    assert final_error(bad) > 1.5 * final_error(good)
+def test_misaligned_horizon_sensors_worsen_the_true_pointing(fly, nominal):
+    # Their mount is turned 7 deg. A tilt of one alone mostly cancels around the orbit.
+    turned = [f"spacecraft.sensors.hci_{n}.misalignment=[5 deg, 0 deg, 5 deg]" for n in "ab"]
+    bad = fly(*SPINNING, *turned)
+    assert final_error(bad) > 1.5 * final_error(nominal)
+    assert outcome(bad, "3.ADC7").measured > 2 * outcome(nominal, "3.ADC7").measured
+
+
+def test_one_horizon_sensor_is_enough(fly):
+    result = fly(*SPINNING, "spacecraft.sensors.hci_b={type: magnetometer}")
+    assert outcome(result, "3.ADC8").verdict == "pass"
+
+
+def test_the_axis_is_found_when_it_points_at_the_nadir(fly):
+    # Body x toward the ascending node, in the plane of the orbit.
+    result = fly(*SPINNING, "separation.attitude=[0, 0, 0.7655, 0.6434]")
+    assert [outcome(result, n).verdict for n in ("3.ADC14", "3.ADC6")] == ["pass", "pass"]
 
 
 def final_error(result):

@@ -1,5 +1,5 @@
 """The sensors. Importing this package makes each known to the mission reader."""
 
-from missionsim.plant.sensors import magnetometer
+from missionsim.plant.sensors import horizon, magnetometer
 
-__all__ = ["magnetometer"]
+__all__ = ["horizon", "magnetometer"]

@@ -1,0 +1,146 @@
+"""From raw crossing times to scans: what one sensor saw of the Earth in one burst."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from missionsim.compiled.records import Array, layout
+from missionsim.ground.data import Burst
+
+MIN_CHORDS = 4
+#: A shorter chord grazes the limb, or is the Sun or the Moon.
+MIN_CHORD = math.radians(30)
+
+SCAN = layout(
+    t=(),
+    burst=(),  # When its burst started.
+    sensor=(),
+    cone=(),  # The boresight's angle from the spin axis.
+    half_chord=(),
+    speed=(),  # Of the spin, relative to the Earth's direction.
+    sense=(),  # Of the spin, as known on board, or NaN.
+    scatter=(),  # Variance of the edges' phase about a smooth curve.
+    noise=(),  # The part of that which the data sheet explains.
+    limb=(),
+    limb_sigma=(),
+    used=(),
+    # At each of two readings of the magnetometer: the spin's phase since the middle of a chord,
+    # and the field's size, direction cosine along the spin axis, and azimuth from the boresight.
+    field_t=2,
+    phase=2,
+    strength=2,
+    along=2,
+    azimuth=2,
+)
+
+
+@dataclass(frozen=True)
+class Scanner:
+    """What the ground knows of a horizon sensor."""
+
+    boresight: Array
+    field_of_view: float
+    noise_s: float
+    limb_m: tuple[float, float]
+
+
+def scans_of(bursts: Sequence[Burst], scanners: Mapping[str, Scanner], spin_axis: Array) -> Any:
+    """Return the SCAN records of these bursts in order of time."""
+    scans = np.concatenate(
+        [np.zeros(0, SCAN)]
+        + [
+            _scans(bursts, name, scanner, number, spin_axis)
+            for number, (name, scanner) in enumerate(scanners.items())
+            if bursts
+        ]
+    )
+    return scans[np.argsort(scans["t"], kind="stable")]
+
+
+def _scans(bursts: Sequence[Burst], name: str, scanner: Scanner, number: int, axis: Array) -> Any:
+    cone = math.acos(np.clip(scanner.boresight @ axis, -1, 1))
+    shortest = max(MIN_CHORD, 3 * scanner.field_of_view / max(math.sin(cone), 1e-9))
+    owner, edges, turn = _earth_chords(bursts, name, shortest)
+    kept, first, owner, count = np.unique(
+        owner, return_index=True, return_inverse=True, return_counts=True
+    )
+    scans = np.zeros(len(kept), SCAN)
+    if not len(kept):
+        return scans
+    middle = edges.mean(axis=0)
+    centre = np.add.reduceat(middle, first) / count
+    reach = np.maximum(np.maximum.reduceat(np.abs(middle - centre[owner]), first), 1e-3)
+
+    # The phase of each kind of edge is a parabola in time: the Earth moves, and the rate may too.
+    powers = ((edges - centre[owner]) / reach[owner])[..., None] ** np.arange(3)
+    normal = np.add.reduceat(powers[..., None] * powers[..., None, :], first, axis=1)
+    phase = 2 * math.pi * (turn - turn[first][owner])
+    moments = np.add.reduceat(powers * phase[:, None], first, axis=1)
+    curves = (np.linalg.pinv(normal, hermitian=True) @ moments[..., None])[..., 0]
+    misses = phase - (powers * curves[:, owner]).sum(axis=-1)
+    curve = curves.mean(axis=0)
+
+    times, fields = (np.array(c) for c in zip(*(_readings(bursts[i]) for i in kept), strict=True))
+    u = (times - centre[:, None]) / reach[:, None]
+    strength = np.linalg.norm(fields, axis=-1)
+    x = scanner.boresight - math.cos(cone) * axis
+    low, high = scanner.limb_m
+    scans["t"], scans["sensor"], scans["cone"], scans["used"] = centre, number, cone, 2 * count
+    scans["burst"] = [bursts[i].start_s for i in kept]
+    scans["sense"] = np.sign([bursts[i].spin_rate for i in kept])
+    scans["half_chord"] = (curves[0, :, 0] - curves[1, :, 0]) / 2
+    scans["speed"] = curve[:, 1] / reach
+    scans["scatter"] = np.add.reduceat((misses**2).mean(axis=0), first) / np.maximum(count - 3, 1)
+    scans["noise"] = (scans["speed"] * scanner.noise_s) ** 2
+    scans["limb"], scans["limb_sigma"] = (low + high) / 2, (high - low) / math.sqrt(12)
+    scans["field_t"], scans["strength"] = times, strength
+    extended = curve[:, :1] + u * (curve[:, 1:2] + u * curve[:, 2:])
+    scans["phase"] = np.where(np.abs(u) < 1.7, extended, np.nan)
+    scans["along"] = fields @ axis / np.maximum(strength, 1e-30)
+    scans["azimuth"] = np.arctan2(fields @ np.cross(axis, x), fields @ x)
+    sound = (scans["speed"] > 0) & (np.abs(scans["half_chord"] - math.pi / 2) < math.pi / 2)
+    return scans[sound & (count >= MIN_CHORDS)]
+
+
+def _readings(burst: Burst) -> tuple[Any, Any]:
+    if not len(burst.field_t):
+        return (burst.start_s, burst.start_s), np.full((2, 3), np.nan)
+    return (burst.field_t[0], burst.field_t[-1]), (burst.field[0], burst.field[-1])
+
+
+def _earth_chords(bursts: Sequence[Burst], name: str, shortest: float) -> tuple[Any, Array, Array]:
+    """Return each chord's burst, its times of entry and exit as two rows, and its revolution."""
+    logs = [np.reshape(burst.crossings.get(name, ()), (-1, 2)) for burst in bursts]
+    t, edge = np.concatenate(logs).T
+    owner = np.repeat(np.arange(len(logs)), [len(log) for log in logs])
+    entry = np.flatnonzero((edge[:-1] > 0) & (edge[1:] < 0) & (owner[:-1] == owner[1:]))
+    entry = entry[np.isfinite(t[entry]) & np.isfinite(t[entry + 1])]
+    owner, edges = owner[entry], np.array([t[entry], t[entry + 1]])
+
+    # The Sun and the Moon give pulses far shorter than the Earth's, and must go before the
+    # period can be read. Where they are all that was seen, the test of angle below takes them.
+    width = edges[1] - edges[0]
+    keep = width > np.maximum(0.4 * _quantile(width, owner, len(logs), 0.8)[owner], 0)
+    owner, edges, width = owner[keep], edges[:, keep], width[keep]
+    gaps = np.diff(edges.mean(axis=0), prepend=0.0)
+    follows = (np.diff(owner, prepend=-1) == 0) & (gaps > 0)
+    period = _quantile(gaps[follows], owner[follows], len(logs), 0.35)[owner]
+    turn = np.cumsum(np.where(follows, np.round(gaps / period), 0.0))
+
+    # A lost edge joins two chords, and a hit beside the limb stretches one.
+    angle = 2 * math.pi * width / period
+    odd = np.abs(angle - _quantile(angle, owner, len(logs), 0.5)[owner])
+    usual = odd < 8 * _quantile(odd, owner, len(logs), 0.5)[owner] + math.radians(1)
+    keep = usual & (angle > shortest) & (angle < 2 * math.pi - MIN_CHORD)
+    return owner[keep], edges[:, keep], turn[keep]
+
+
+def _quantile(values: Array, owner: Any, owners: int, level: float) -> Array:
+    """Return a quantile of each owner's values, or NaN for one that has none."""
+    count = np.bincount(owner, minlength=owners)
+    ordered = np.append(values[np.lexsort((values, owner))], np.nan)
+    place = np.cumsum(count) - count + (level * count).astype(int)
+    return ordered[np.where(count > 0, place, -1)]

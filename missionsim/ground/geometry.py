@@ -1,0 +1,41 @@
+"""The geometry of a spinning horizon sensor: the Earth's disc, chords, and cones."""
+
+import math
+
+import numpy as np
+
+from missionsim.compiled.records import Array
+from missionsim.environment.geometry import FLATTENING
+from missionsim.ground.precession import crossing
+from missionsim.mission.orbit import EARTH_RADIUS
+
+
+def earth_disc(position: Array, pole: Array, limb_m: Array) -> tuple[Array, Array]:
+    """Return the centre and the angular radius of the circle that best fits the limb.
+
+    This is first order in the flattening. What is left is under 0.03 deg at 350 km.
+    """
+    distance = np.linalg.norm(position, axis=-1)
+    up = position / distance[..., None]
+    north = (up * pole).sum(axis=-1)
+    size = np.minimum((EARTH_RADIUS / distance) ** 2, 1.0)
+    drop = FLATTENING * (north**2 * size + (1 - north**2) * (1 - size) / 2)
+    centre = -up - (2 * FLATTENING * size * north)[..., None] * (pole - north[..., None] * up)
+    radius = np.arcsin(np.minimum((EARTH_RADIUS * (1 - drop) + limb_m) / distance, 0.9999))
+    return centre / np.linalg.norm(centre, axis=-1, keepdims=True), radius
+
+
+def nadir_angle(cone: Array, half_chord: Array, radius: Array, near: Array) -> Array:
+    """Return the angle from the spin axis to the Earth: of two solutions, that nearer `near`."""
+    x, y = np.cos(cone), np.sin(cone) * np.cos(half_chord)
+    middle, spread = np.arctan2(y, x), np.arccos(np.minimum(np.cos(radius) / np.hypot(x, y), 1))
+    return np.abs(middle + np.copysign(spread, np.sin(near - middle)))
+
+
+def two_cones(centres: Array, angles: Array) -> Array:
+    """Return both lines where two cones meet. Cones that miss give their closest line twice."""
+    in_plane = np.linalg.solve(centres @ centres.T, np.cos(angles)) @ centres
+    normal = centres[0] @ crossing(centres[1])
+    height = math.sqrt(max(0.0, 1 - in_plane @ in_plane) / (normal @ normal))
+    lines = in_plane + np.outer([height, -height], normal)
+    return lines / np.linalg.norm(lines, axis=1, keepdims=True)

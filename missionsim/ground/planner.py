@@ -1,0 +1,116 @@
+"""Time-tagged commands that take the spin axis to the orbit normal, and the rate to its target.
+
+Half an orbit at a time, the rod is given the moments when its torque points most nearly the way
+that the axis must go, until the error is gone or the budget is spent.
+"""
+
+import math
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from missionsim.compiled.records import Array
+from missionsim.ground.data import Firing, Trim
+from missionsim.ground.precession import STEP_S, Precession, angle_between, crossing, rotations
+from missionsim.ground.tracking import Track
+from missionsim.mission.flight_dynamics import Alignment
+
+#: A rod believed weaker than this is planned for as if it had this strength.
+MIN_GAIN = 0.05
+
+
+def schedule(
+    track: Track, stop_s: float, slots: int, sense: float, settings: Alignment, model: Precession
+) -> tuple[list[Firing], list[Trim], float]:
+    """Return commands from the track's time until `stop_s`, and the error that they leave."""
+    steps = max(int((stop_s - track.t_s) / STEP_S), 0)
+    edges = track.t_s + STEP_S * np.arange(steps + 1)
+    field = model.ephemeris.sample("field", edges[:-1] + STEP_S / 2)
+    orbit = max(int(model.ephemeris.period_s / STEP_S), 2)
+    bounds = [*range(0, steps, orbit // 2), steps]
+    targets = sense * model.ephemeris.sample("normal", edges[bounds])
+    dipole = model.dipole * model.along * math.copysign(max(abs(track.gain), MIN_GAIN), track.gain)
+    rod, trim = np.zeros(steps), np.zeros(steps)
+    axis, rate = track.axis, track.rate
+    retune = model.spin_dipole > 0 and abs(settings.rate - abs(rate)) > settings.rate_deadband
+    for block, (first, last) in enumerate(pairwise(bounds)):
+        part, target = slice(first, last), targets[block + 1]
+        free = slots - len(_runs(rod[:first])) - len(_runs(trim[:first]))
+        per_dipole = model.per_dipole(field[part], rate)
+        turns = track.residual * per_dipole
+        coasted = axis @ rotations(turns)[-1]
+        error = angle_between(coasted, target)
+        recent = (np.abs(rod) + np.abs(trim))[max(first - orbit, 0) : first]
+        budget = _Budget(recent, orbit, settings.budget)
+        if retune and free > 0:
+            wanted = settings.rate - abs(rate)
+            aside, faster = model.trimming(field[part], np.sign(wanted), axis, rate)
+            on = _trim_window(faster * np.sign(wanted), abs(wanted), budget)
+            trim[part] = on * np.sign(wanted)
+            turns = turns + aside * on[:, None]
+            rate += math.copysign(1, rate) * float(faster @ on)
+            retune = (settings.rate - abs(rate)) * np.sign(wanted) > 2 * np.abs(faster).max()
+        elif error > settings.axis_deadband and free > 0:
+            way = target - (target @ coasted) * coasted
+            way *= error / max(float(np.linalg.norm(way)), 1e-12)
+            runs = max(1, free // (len(bounds) - 1 - block))
+            rod[part] = _firing_signs(dipole * per_dipole @ crossing(axis), way, runs, budget)
+            turns = turns + dipole * per_dipole * rod[part, None]
+        axis = axis @ rotations(turns)[-1]
+    return (
+        [Firing(float(edges[a]), float(edges[b]), int(rod[a])) for a, b in _runs(rod)],
+        [Trim(float(edges[a]), float(edges[b]), int(trim[a])) for a, b in _runs(trim)],
+        angle_between(axis, targets[-1]),
+    )
+
+
+class _Budget:
+    """The steps that the rods may be on, in any span of one orbit."""
+
+    def __init__(self, recent: Array, orbit: int, fraction: float) -> None:
+        self.before = np.append(np.zeros(orbit - len(recent)), recent)
+        self.allowed = int(fraction * orbit)
+        self.share = math.ceil(self.allowed / 2)
+
+    def excess(self, on: Array) -> int:
+        totals = self.before.sum() + np.cumsum(np.abs(on) - self.before[: len(on)])
+        return int(totals.max()) - self.allowed
+
+
+def _firing_signs(moves: Array, way: Array, runs: int, budget: _Budget) -> Array:
+    """Return the rod's sign in each step, given how each would move the axis."""
+    worth = moves @ way
+    order = np.argsort(-np.abs(worth))[: budget.share]
+    signs = np.sign(worth)
+    left = way - np.cumsum(moves[order] * signs[order, None], axis=0)
+    count = int(np.append(way @ way, (left**2).sum(axis=1)).argmin())
+    while True:
+        on = np.zeros(len(moves))
+        on[order[:count]] = signs[order[:count]]
+        for a, b in sorted(_runs(on), key=lambda run: run[0] - run[1])[runs:]:
+            on[a:b] = 0.0
+        if (excess := budget.excess(on)) <= 0:
+            return on
+        count = max(count - excess, 0)
+
+
+def _trim_window(gains: Array, wanted: float, budget: _Budget) -> Array:
+    """Return 1 for the steps of one run that gains the speed wanted, or as much as it may."""
+    total = np.append(0.0, np.cumsum(gains))
+    count = min(budget.share, len(gains))
+    on = np.zeros(len(gains))
+    while count > 0 and total[-1] > 0:
+        start = int((total[count:] - total[:-count]).argmax())
+        length = min(count, int(np.searchsorted(total[start:] - total[start], wanted)))
+        on[start : start + length] = 1.0
+        if (excess := budget.excess(on)) <= 0:
+            break
+        on[:], count = 0.0, length - excess
+    return on
+
+
+def _runs(values: Array) -> list[tuple[Any, Any]]:
+    """Return the start and the end of each run of one value other than zero."""
+    changes = np.flatnonzero(np.diff(values, prepend=0.0, append=0.0))
+    return [(a, b) for a, b in pairwise(changes) if values[a]]
