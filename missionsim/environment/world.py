@@ -70,7 +70,7 @@ class Environment:
     def _tabulate(self, number: int) -> Chunk:
         while len(self._starts) <= number:
             self._chunk(len(self._starts) - 1)
-        t: Any = number * CHUNK_S + SEGMENT_S * np.arange(SEGMENTS + 4)
+        t = number * CHUNK_S + SEGMENT_S * np.arange(SEGMENTS + 4)
         to_fixed, sun, moon = self.clock.sky(t)
         pole = to_fixed[:, 2]
         r, v, ram = np.empty((3, len(t), 3))

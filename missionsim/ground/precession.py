@@ -113,7 +113,8 @@ class Precession:
 
 
 def _replaced(old: Sequence[Command], new: Sequence[Command], t_s: float) -> list[Command]:
-    return [*(replace(c, stop_s=min(c.stop_s, t_s)) for c in old if c.start_s < t_s), *new]
+    begun = [replace(c, stop_s=min(c.stop_s, t_s)) for c in old if c.start_s < t_s]
+    return begun + list(new)
 
 
 def _step_means(spans: Sequence[tuple[float, float, float]], edges: Array) -> Array:

@@ -1,6 +1,7 @@
 """The whole mission."""
 
 from collections.abc import Iterator
+from datetime import timedelta
 from typing import Self
 
 from pydantic import PrivateAttr
@@ -48,6 +49,10 @@ class Mission(Section):
     output: Output = key("What is written.", {})
 
     _text: str = PrivateAttr("")
+
+    def findings(self, scope: Scope) -> Iterator[Finding]:
+        if (self.epoch + timedelta(seconds=self.duration)).year >= 2053:
+            yield Finding("the Sun's ephemeris needs the run to end before 2053", ("epoch",))
 
     @property
     def text(self) -> str:

@@ -53,7 +53,7 @@ class Section(BaseModel):
     )
 
     def findings(self, scope: Scope) -> Iterator[Finding]:
-        """Yield what is wrong or doubtful here in the light of the rest of the mission."""
+        """Yield what is wrong here in the light of the rest of the mission."""
         yield from ()
 
 

@@ -79,7 +79,7 @@ def _scored(engine: Engine, truth: Sampler) -> tuple[Event, ...]:
                 "axis_knowledge_error": float(
                     angle_between(axis, rotated(attitude[:, i], spin_axis))
                 ),
-                "rate_knowledge_error": abs(believed["spin_rate"] - rate[:, i] @ spin_axis),
+                "rate_knowledge_error": abs(believed["spin_rate"] - float(rate[:, i] @ spin_axis)),
             }
             events[n] = replace(event, values={**believed, **errors})
     return tuple(events)

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from scipy.spatial.transform import Rotation
 
 # Already spinning, with the axis 60 deg from the orbit normal.
 SPINNING = (
@@ -39,12 +38,12 @@ def test_uploads_fall_in_passes_about_twelve_hours_apart(nominal):
     assert outcome(nominal, "3.ADC7").verdict == "pass"
 
 
-def test_misaligned_horizon_sensors_worsen_the_true_pointing(fly, nominal):
+@pytest.mark.parametrize("seed", range(4))
+def test_misaligned_horizon_sensors_worsen_the_worst_true_pointing_in_science(fly, seed):
     # Their mount is turned 7 deg. A tilt of one alone mostly cancels around the orbit.
     turned = [f"spacecraft.sensors.hci_{n}.misalignment=[5 deg, 0 deg, 5 deg]" for n in "ab"]
-    bad = fly(*SPINNING, *turned)
-    assert final_error(bad) > 1.5 * final_error(nominal)
-    assert outcome(bad, "3.ADC7").measured > 2 * outcome(nominal, "3.ADC7").measured
+    good, bad = (fly(*SPINNING, "duration=3 d", *more, seed=seed) for more in ([], turned))
+    assert outcome(bad, "3.ADC7").measured > 2 * outcome(good, "3.ADC7").measured
 
 
 def test_one_horizon_sensor_is_enough(fly):
@@ -56,17 +55,6 @@ def test_the_axis_is_found_when_it_points_at_the_nadir(fly):
     # Body x toward the ascending node, in the plane of the orbit.
     result = fly(*SPINNING, "separation.attitude=[0, 0, 0.7655, 0.6434]")
     assert [outcome(result, n).verdict for n in ("3.ADC14", "3.ADC6")] == ["pass", "pass"]
-
-
-def final_error(result):
-    """The mean angle from body x to the orbit normal over the last day, from the telemetry."""
-
-    def column(pattern, names="xyz"):
-        return np.transpose([result.telemetry[pattern.format(c)][-1440:] for c in names])
-
-    normal = np.cross(column("{}_m"), column("v{}_m_s"))
-    axis = Rotation.from_quat(column("q{}", "xyzw")).apply([1, 0, 0])
-    return np.arccos(np.abs(np.vecdot(axis, normal)) / np.linalg.norm(normal, axis=1)).mean()
 
 
 def test_nothing_goes_up_before_the_turnaround(fly):

@@ -39,7 +39,7 @@ PIECES = 16
 
 @inlined
 def depth_in_earth(look: Vector, position: Vector, pole: Vector, limb_m: float) -> float:
-    """Return a smooth measure that is positive when the line of sight meets the limb's ellipsoid."""
+    """Return a smooth measure, positive when the line of sight meets the limb's ellipsoid."""
     radius = EARTH_RADIUS + limb_m
     stretch = radius / (radius - FLATTENING * EARTH_RADIUS) - 1.0
     look = add_scaled(look, stretch * dot(look, pole), pole)
