@@ -92,6 +92,19 @@ def override(tree: Table, setting: str) -> None:
         node.places[last] = ("--set", None)
 
 
+class _PlainDumper(yaml.SafeDumper):
+    """Quotes text only where `parse` would take it for null."""
+
+    yaml_implicit_resolvers = {  # noqa: RUF012
+        first: [rule for rule in rules if rule[0].endswith(":null")]
+        for first, rules in yaml.SafeDumper.yaml_implicit_resolvers.items()
+    }
+
+
+def dump(tree: Any) -> str:
+    return yaml.dump(tree, Dumper=_PlainDumper, sort_keys=False, default_flow_style=None, width=100)
+
+
 def place_of(tree: Any, key: Key) -> tuple[str, int | None] | None:
     """Return where this key is written, or else the nearest key above it."""
     place = None

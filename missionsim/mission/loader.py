@@ -4,10 +4,9 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-import yaml
 from pydantic import ValidationError
 
-from missionsim.mission.document import override, place_of, read_tree
+from missionsim.mission.document import dump, override, place_of, read_tree
 from missionsim.mission.model import Mission
 from missionsim.mission.problems import Finding, InputError, Problem, dotted
 from missionsim.mission.section import Scope, Section
@@ -32,8 +31,7 @@ def read_mission(
                 for f in findings
             )
         )
-    resolved = _resolved(mission, tree)
-    return mission.with_text(yaml.safe_dump(resolved, sort_keys=False, default_flow_style=None))
+    return mission.with_text(dump(_resolved(mission, tree)))
 
 
 def _finding(detail: Any) -> Finding:
@@ -73,4 +71,4 @@ def _resolved(value: Any, written: Any) -> Any:
     if isinstance(written, list):
         items = value if isinstance(value, tuple) else [None] * len(written)
         return [_resolved(item, text) for item, text in zip(items, written, strict=True)]
-    return written
+    return str(written).lower() if isinstance(written, int | float) else written

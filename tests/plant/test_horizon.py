@@ -8,7 +8,7 @@ from missionsim.plant.plant import Plant
 
 SUN = np.array([-0.147, 0.907, 0.393])  # At the epoch, from the almanac.
 NODE = np.array([np.cos(np.radians(99.91)), np.sin(np.radians(99.91)), 0])
-NORMAL = np.cross(NODE, [0, 0, 1])
+NORMAL = Rotation.from_rotvec(np.radians(96.86) * NODE).apply([0, 0, 1])
 
 
 def attitude(axis):
