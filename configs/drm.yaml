@@ -58,7 +58,8 @@ flight:
     - {law: field_spin_rate, time_constant: 60 s}  # assumed
   modes:
     spinup:
-      control:  # published: 7.1 and 7.2. For the poles from the start, use latitude_above: 50 deg.
+      control:  # published: 7.1 and 7.2
+        # For the poles from the start, replace latitude_below with latitude_above: 50 deg.
         - {law: bdot_spinup, rod: rod_y, samples: 10, latitude_below: 40 deg}
       next:
         - {to: alignment, when: abs(estimated_spin_rate) >= 10 rpm}  # published: 4.ADC6.2

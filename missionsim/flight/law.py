@@ -39,6 +39,11 @@ class RodLaw(Law):
     latitude_below: Latitude = key("Act only this near the equator, geocentric.", "90 deg", ge=0)
     latitude_above: Latitude = key("Act only this far from the equator.", "0 deg", ge=0)
 
+    def findings(self, scope: Scope) -> Iterator[Finding]:
+        yield from super().findings(scope)
+        if self.latitude_above >= self.latitude_below:
+            yield Finding("the law would never act: raise 'latitude_below'", ("latitude_above",))
+
     def record(self, mission: Mission) -> dict[str, Any]:
         return {
             "rod": self.rod.number(mission),

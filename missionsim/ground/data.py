@@ -76,7 +76,7 @@ class Firing:
 
 @dataclass(frozen=True)
 class Trim:
-    """A run of the on-board `spin_trim` law, +1 for faster or -1 for slower. It takes one slot."""
+    """A run of the on-board B-dot law, +1 for faster or -1 for slower. It takes one slot."""
 
     start_s: float
     stop_s: float

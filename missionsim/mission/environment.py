@@ -1,10 +1,12 @@
 """The `environment` section."""
 
+from collections.abc import Iterator
 from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator
 
-from missionsim.mission.section import Section, key
+from missionsim.mission.problems import Finding
+from missionsim.mission.section import Scope, Section, key
 from missionsim.mission.values import FluxDensity, Length, Unit
 
 Torque = Literal["gravity_gradient", "drag", "solar_pressure", "residual_dipole", "eddy_current"]
@@ -48,3 +50,8 @@ class EnvironmentSettings(Section):
     reentry_altitude: Length = key(
         "The run ends this far above the equator's radius.", "120 km", ge=0
     )
+
+    def findings(self, scope: Scope) -> Iterator[Finding]:
+        if scope.mission.spacecraft.shape and "atmosphere" not in self.model_fields_set:
+            message = "the craft has a shape, so give an exponential atmosphere, or 'none'"
+            yield Finding(message, ("atmosphere",))

@@ -82,7 +82,7 @@ class Variant(Section):
         raise PydanticCustomError(
             "variant",
             "{reason}",
-            {"reason": f"{cls.tag} {what}. {suggest(str(name), cls.kinds)}", "key": cls.tag},
+            {"reason": f"{cls.tag} {what}. {suggest(str(name), cls.kinds)}"},
         )
 
     @model_validator(mode="wrap")

@@ -3,6 +3,7 @@
 import math
 from collections import deque
 
+from missionsim.environment.geometry import angle_between
 from missionsim.flight.laws.bdot import BdotDamping, BdotSpinup
 from missionsim.flight.laws.fixed_dipole import FixedDipole
 from missionsim.ground.data import Burst, Downlink, Plan, RodActivity
@@ -83,9 +84,13 @@ class Team:
             for fix in self._dynamics.receive(downlink) if self._dynamics else ():
                 values = {f"axis_{c}": float(a) for c, a in zip("xyz", fix.axis, strict=True)}
                 values |= {"spin_rate": fix.spin_rate, "axis_error": fix.axis_error}
+                apart = float(angle_between(fix.axis, fix.two_cone_axis))
+                values |= {"two_cone_offset": apart, "rejected": fix.rejected}
                 detail = (
                     f"at {fix.epoch_s:.0f} s the axis was {math.degrees(fix.axis_error):.2f}"
-                    f" +- {math.degrees(fix.sigma):.2f} deg from the orbit normal"
+                    f" +- {math.degrees(fix.sigma):.2f} deg from the orbit normal;"
+                    f" two cones differ by {math.degrees(apart):.2f} deg;"
+                    f" {fix.used} crossings used, {fix.rejected} rejected"
                 )
                 self._engine.log(
                     "team", "determination", "", detail, epoch_s=fix.epoch_s, values=values

@@ -53,6 +53,7 @@ def test_the_sun_gives_false_hits_that_the_ground_sets_aside(fly):
         "ground.alignment=null",
         "duration=10 h",
     )
-    errors = [e.values["axis_knowledge_error"] for e in result.events if e.event == "determination"]
-    assert errors
-    assert max(errors) < np.radians(1)
+    fixes = [e.values for e in result.events if e.event == "determination"]
+    assert max(fix["axis_knowledge_error"] for fix in fixes) < np.radians(1)
+    assert min(fix["rejected"] for fix in fixes) > 20
+    assert np.median([fix["two_cone_offset"] for fix in fixes]) < np.radians(2)
