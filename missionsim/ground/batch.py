@@ -158,10 +158,10 @@ class _Arc:
         misfit = (self.misses(references, lines) * weights[..., None])[:, 1:] ** 2
         return lines[misfit.sum(axis=(0, 1)).argmin()]
 
-    def rate(self, axis: Array) -> float:
-        """Return the rate at the epoch, adding back the Earth's own motion about the axis."""
-        last = self.scans[-1]
-        before, after = self.earth[-1, 1:] @ crossing(axis)
+    def rate(self, axis: Array, i: int) -> float:
+        """Return the rate in scan i, adding back the Earth's own motion about the axis."""
+        last = self.scans[i]
+        before, after = self.earth[i, 1:] @ crossing(axis)
         moved = math.atan2(before @ crossing(after) @ axis, before @ after)
         span_s = last["field_t"][1] - last["field_t"][0]
         return float(self.sense * last["speed"] + (moved / span_s if span_s > 0 else 0.0))
@@ -219,13 +219,14 @@ def solve(scans: Any, model: Precession, track: Track) -> Solution | None:
     else:
         return None
     good = size[:, 0] < OUTLIER * limb_scale
-    if field_scale > OUTLIER or not good[-1] or len(set(scans["burst"][good])) < MIN_BURSTS:
+    if field_scale > OUTLIER or len(set(scans["burst"][good])) < MIN_BURSTS:
         return None
     used = regular.copy()
     used[regular] = good
     covariance = tangents.T @ inverse[:2, :2] @ tangents
     two_cone = arc.two_cone_axis(references, axis, weights)
-    return Solution(arc.epoch_s, axis, covariance, arc.rate(axis), nutation, two_cone, used)
+    rate = arc.rate(axis, np.flatnonzero(good)[-1])
+    return Solution(arc.epoch_s, axis, covariance, rate, nutation, two_cone, used)
 
 
 def _tangents(axis: Array) -> Array:

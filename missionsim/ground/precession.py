@@ -15,7 +15,7 @@ from missionsim.mission.flight_dynamics import Alignment
 from missionsim.mission.spacecraft import Spacecraft
 
 STEP_S = 10.0
-#: How late the on-board `spin_trim` law switches its rod.
+#: How late the on-board B-dot law switches its rod.
 TRIM_LAG_S = 0.45
 
 Command = TypeVar("Command", Firing, Trim)

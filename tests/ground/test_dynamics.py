@@ -1,0 +1,249 @@
+"""Flight dynamics against a truth of its own: a free top, an ellipsoid and a dipole field."""
+
+import math
+from dataclasses import replace
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+
+from missionsim.ground.data import Burst, Downlink, RodActivity
+from missionsim.ground.dynamics import FlightDynamics
+from missionsim.mission.flight_dynamics import Alignment, Determination
+from missionsim.mission.spacecraft import Spacecraft
+
+DEG = math.pi / 180
+PERIOD, HALF_DAY = 5490.0, 43200.0
+AXIAL, TRANSVERSE, DIPOLE = 1.14, 0.99, 5.0
+NOISE_S = 0.005
+BORESIGHTS = {"fore": np.array([1, 1, 0]) / 2**0.5, "aft": np.array([-1, 0, 1]) / 2**0.5}
+NORMAL = np.array([0.0, -math.sin(97 * DEG), math.cos(97 * DEG)])
+NODE = np.array([1.0, 0.0, 0.0])
+ALIGNMENT = Alignment(rod="x", spin_rod="y", mode="align", science_mode="science")
+
+
+def unit(v):
+    return v / np.linalg.norm(v, axis=-1, keepdims=True)
+
+
+def degrees_between(a, b):
+    return math.acos(np.clip(a @ b, -1, 1)) / DEG
+
+
+class World:
+    period_s = PERIOD
+
+    def sample(self, name, t):
+        t = np.asarray(t)[:, None]
+        if name in ("normal", "pole"):
+            return np.ones_like(t) * (NORMAL if name == "normal" else [0.0, 0.0, 1.0])
+        u, day = 2 * math.pi * t / PERIOD, 7.292e-5 * t
+        up = np.cos(u) * NODE + np.sin(u) * np.cross(NORMAL, NODE)
+        if name == "position":
+            return 6728e3 * up
+        moment = unit(np.hstack([0.18 * np.cos(day), 0.18 * np.sin(day), -np.ones_like(t)]))
+        return 2.6e-5 * (3 * (moment * up).sum(axis=1, keepdims=True) * up - moment)
+
+
+WORLD = World()
+
+
+def team(sensors=tuple(BORESIGHTS), sense="either", limit="3 deg"):
+    craft = Spacecraft(
+        mass=50.0,
+        inertia=[AXIAL, TRANSVERSE, TRANSVERSE],
+        spin_axis="x",
+        axis_sense=sense,
+        rods={name: {"axis": name, "dipole": DIPOLE} for name in "xy"},
+    )
+    sheet = SimpleNamespace(field_of_view=3 * DEG, noise=NOISE_S, limb=(20e3, 50e3))
+    mission = SimpleNamespace(
+        spacecraft=craft.model_copy(update={"sensors": dict.fromkeys(sensors, sheet)}),
+        ground=SimpleNamespace(
+            alignment=ALIGNMENT, determination=Determination(modes=["align"], max_uncertainty=limit)
+        ),
+        duration=1e7,
+    )
+    return FlightDynamics(mission, WORLD, {name: BORESIGHTS[name] for name in sensors})
+
+
+def burst(rng, start_s, axis_at, rate, nutation=0.0, sun=None):
+    """Record 70 s of a symmetric top that cones about `axis_at(t)`."""
+    t = start_s + np.linspace(0, 70, 701)
+    x, axis = np.array([1.0, 0, 0]), axis_at(t)
+    side = unit(np.cross(axis, rng.normal(size=3)))
+    frame = np.stack([axis, side, np.cross(axis, side)], axis=-1)
+    coning = AXIAL / TRANSVERSE * rate / math.cos(nutation)
+    own = rate * (1 - AXIAL / TRANSVERSE)
+    attitude = (
+        frame
+        @ Rotation.from_rotvec(np.outer(coning * t, x)).as_matrix()
+        @ Rotation.from_rotvec([0, nutation, 0]).as_matrix()
+        @ Rotation.from_rotvec(np.outer(own * t, x)).as_matrix()
+    )
+    crossings = {}
+    for name, boresight in BORESIGHTS.items():
+        look = attitude @ boresight
+        radii = np.array([6378137.0, 6378137.0, 6356752.3]) + rng.uniform(20e3, 50e3)
+        place = WORLD.sample("position", t) / radii
+        depth = -(unit(look / radii) * place).sum(axis=1) - np.sqrt((place**2).sum(axis=1) - 1)
+        if sun is not None:
+            depth = np.maximum(depth, look @ sun - math.cos(3 * DEG))
+        i = np.flatnonzero(np.diff(depth > 0))
+        times = t[i] + 0.1 * depth[i] / (depth[i] - depth[i + 1]) + rng.normal(0, NOISE_S, len(i))
+        crossings[name] = np.column_stack([times, np.sign(depth[i + 1])])
+    ends = [0, -1]
+    field = np.einsum("kij,ki->kj", attitude[ends], WORLD.sample("field", t[ends]))
+    return Burst(t[0], t[-1], crossings, t[ends], field + rng.normal(0, 1e-7, (2, 3)), rate)
+
+
+def orbit_of(rng, axis, rate=60 * DEG, **options):
+    starts = 10 * np.round(rng.uniform(0, 8000) + np.arange(9) * PERIOD / 90)
+    return [burst(rng, s, lambda t: np.tile(axis, (len(t), 1)), rate, **options) for s in starts]
+
+
+def downlink(bursts, log=(), mode="align"):
+    t_s = bursts[-1].stop_s if bursts else 0.0
+    return Downlink(t_s, bursts, log, t_s, mode)
+
+
+@pytest.mark.parametrize("sensors", [("fore", "aft"), ("aft",)])
+@pytest.mark.parametrize("where", ["anywhere", "in the orbit plane", "at the normal"])
+def test_any_axis_is_found_within_a_degree_and_the_covariance_covers_it(sensors, where):
+    rng, scores, cones = np.random.default_rng(0), [], []
+    for _ in range(20):
+        axis, rate = rng.normal(size=3), rng.choice([-1, 1]) * rng.uniform(50, 70) * DEG
+        if where != "anywhere":
+            along = (axis @ NORMAL) * NORMAL
+            axis = axis - along if "plane" in where else unit(along) + 0.02 * axis
+        axis = unit(axis)
+        # Near the orbit plane sigma passes 1 deg, so the usual limit would withhold some states.
+        (fix,) = team(sensors, limit="30 deg").receive(downlink(orbit_of(rng, axis, rate)))
+        error = degrees_between(fix.axis, axis)
+        assert error < 1
+        assert fix.spin_rate == pytest.approx(rate, abs=0.1 * DEG)
+        assert fix.epoch_s % 10 == 0
+        scores.append(error * DEG / fix.sigma)
+        cones.append(degrees_between(fix.two_cone_axis, axis))
+    # In the plane the covariance is known to be pessimistic, by four or five times.
+    assert (0.1 if "plane" in where else 0.3) < np.sqrt(np.mean(np.square(scores))) < 1.3
+    assert np.median(cones) < (6 if "plane" in where else 2)
+
+
+def test_false_hits_lost_edges_and_an_unknown_sense_do_no_harm():
+    rng = np.random.default_rng(1)
+    for rate in np.array([60, -60] * 5) * DEG:
+        axis = unit(rng.normal(size=3))
+        sun = unit(axis + unit(np.cross(axis, rng.normal(size=3))))
+        bursts = [
+            replace(
+                b,
+                spin_rate=math.nan,
+                crossings={n: c[rng.random(len(c)) > 0.05] for n, c in b.crossings.items()},
+            )
+            for b in orbit_of(rng, axis, rate, sun=sun)
+        ]
+        (fix,) = team(limit="30 deg").receive(downlink(bursts))
+        assert degrees_between(fix.axis, axis) < 1
+        assert fix.spin_rate == pytest.approx(rate, abs=0.5 * DEG)
+        # Bursts before the first chord and after the last are not counted.
+        assert fix.used + fix.rejected <= sum(len(c) for b in bursts for c in b.crossings.values())
+        assert fix.rejected > 20
+
+
+def test_nutation_is_measured_and_too_much_withholds_the_state_but_not_the_plan():
+    rng, axis = np.random.default_rng(2), unit(NORMAL + NODE)
+    (fix,) = team().receive(downlink(orbit_of(rng, axis, nutation=1.5 * DEG)))
+    assert fix.nutation == pytest.approx(1.5 * DEG, rel=0.2)
+    ground = team()
+    assert ground.receive(downlink(orbit_of(rng, axis, nutation=10 * DEG))) == []
+    assert ground.plan(1e5, 1.4e5, 64).firings
+
+
+def test_garbage_silence_and_a_dead_magnetometer_give_no_state():
+    rng = np.random.default_rng(3)
+    good = orbit_of(rng, NORMAL)
+
+    def noise(b):
+        times = np.sort(rng.uniform(b.start_s, b.stop_s, 30))
+        return {name: np.column_stack([times, (-1.0) ** np.arange(30)]) for name in BORESIGHTS}
+
+    for bursts in (
+        [],
+        good[:2],
+        [replace(b, crossings={}) for b in good],
+        [replace(b, crossings={"aft": np.full((8, 2), np.nan)}) for b in good],
+        [replace(b, field=np.zeros((2, 3))) for b in good],
+        *([replace(b, crossings=noise(b)) for b in good] for _ in range(20)),
+    ):
+        assert team().receive(downlink(bursts)) == []
+    assert team().plan(0, HALF_DAY, 64) is None
+
+
+def fly(ground, axis, gain, residual, passes, slots=64):
+    """Close the loop, each plan going up a pass late. Return errors, plans and misses of fixes."""
+    rng, rate = np.random.default_rng(4), 60 * DEG
+    errors, plans, misses, plan = [], [], [], None
+    for start_s in HALF_DAY * np.arange(passes):
+        t = start_s + np.arange(0, HALF_DAY + 1, 10)
+        log = (
+            [RodActivity(f.start_s, f.stop_s, f.sign * DIPOLE) for f in plan.firings]
+            if plan
+            else []
+        )
+        dipole = np.full(len(t) - 1, residual)
+        for firing in log:
+            dipole[(t[:-1] >= firing.start_s) & (t[:-1] < firing.stop_s)] += gain * firing.dipole
+        turns = -WORLD.sample("field", t[:-1] + 5) * dipole[:, None] * 10 / (AXIAL * rate)
+        path = [axis]
+        for turn in Rotation.from_rotvec(turns).as_matrix():
+            path.append(axis := turn @ axis)
+        columns = np.array(path).T
+
+        def axis_at(when, t=t, columns=columns):
+            return unit(np.column_stack([np.interp(when, t, column) for column in columns]))
+
+        bursts = [burst(rng, s, axis_at, rate) for s in t[:-8:61]]
+        errors.append(np.degrees(np.arccos(NORMAL @ columns)))
+        if plan := ground.plan(t[-1], t[-1] + HALF_DAY, slots):
+            ground.sent(plan)
+            plans.append(plan)
+        for fix in ground.receive(downlink(bursts, log)):
+            misses.append(degrees_between(fix.axis, axis_at([fix.epoch_s])[0]))
+    return errors, plans, misses
+
+
+@pytest.mark.parametrize(("gain", "passes"), [(1.0, 7), (0.6, 8), (-1.0, 9)])
+def test_the_axis_is_turned_and_held_against_an_unknown_dipole_and_a_faulty_rod(gain, passes):
+    errors, plans, misses = fly(team(sense="normal"), NODE, gain, 0.05, passes)
+    assert errors[-1].max() < 2
+    assert max(misses) < 4
+    assert plans[-1].enter_science
+    assert not plans[0].enter_science
+
+
+@pytest.mark.parametrize("slots", [0, 3, 64])
+def test_a_plan_keeps_to_its_span_its_slots_and_the_budget(slots):
+    ground = team(sense="antinormal")
+    ground.receive(downlink(orbit_of(np.random.default_rng(5), NORMAL, rate=50 * DEG)))
+    plan = ground.plan(100_003, 140_000, slots)
+    commands = [*plan.firings, *plan.trims]
+    assert min(slots, 3) <= len(commands) <= slots
+    assert all(trim.direction == 1 for trim in plan.trims)
+    assert bool(plan.trims) == bool(slots)
+    on = np.zeros(40_000)
+    for command in commands:
+        assert 100_003 <= command.start_s < command.stop_s <= 140_000
+        on[int(command.start_s) - 100_000 : int(command.stop_s) - 100_000] += 1
+    total, orbit = np.cumsum(on), int(PERIOD)
+    assert on.max() <= 1
+    assert (total[orbit:] - total[:-orbit]).max() <= ALIGNMENT.budget * PERIOD
+
+
+def test_nothing_is_planned_in_another_mode():
+    ground = team()
+    assert ground.receive(
+        downlink(orbit_of(np.random.default_rng(6), unit(NODE + NORMAL)), mode="safe")
+    )
+    assert ground.plan(1e5, 1.4e5, 64) is None
