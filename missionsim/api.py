@@ -8,7 +8,7 @@ from typing import Any
 import missionsim.flight.laws
 import missionsim.plant.sensors  # noqa: F401
 from missionsim.mission.files import locate
-from missionsim.mission.loader import read_mission
+from missionsim.mission.loader import gather, mission_of
 from missionsim.mission.model import Mission
 from missionsim.operations.events import Event
 from missionsim.operations.signals import Block, scope_of
@@ -35,7 +35,7 @@ class Result:
 def load(path: str | Path, *, settings: Sequence[str] = (), seed: int | None = None) -> Mission:
     """Read a mission file, with `KEY=VALUE` settings over it. Raises InputError."""
     settings = [*settings, *([] if seed is None else [f"seed={seed}"])]
-    return read_mission(locate(path, "configs"), scope_of, settings)
+    return mission_of(gather(locate(path, "configs"), settings), scope_of)
 
 
 def run(mission: Mission, *, progress: Callable[[float], None] | None = None) -> Result:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from missionsim.compiled.jit import kernel
 from missionsim.compiled.records import Array
 
 REFERENCE_RADIUS = 6371.2e3  # m
@@ -33,28 +34,45 @@ def igrf_coefficients(year: float) -> Array:
 
 def field_at(coefficients: Array, position: Array) -> Array:
     """Return the field at Earth-fixed positions, in the same axes."""
-    (g, h), (x, y, z) = coefficients, position.T
-    r, longitude = np.linalg.norm(position, axis=1), np.arctan2(y, x)
-    c, s = z / r, np.maximum(np.hypot(x, y) / r, 1e-12)
-    falloff = [(REFERENCE_RADIUS / r) ** (n + 2) for n in range(len(g))]
-    up, south, east = np.zeros((3, len(r)))
-    sectoral, sectoral_slope = np.ones_like(r), np.zeros_like(r)
-    for m in range(len(g)):
-        if m:
-            k = math.sqrt(1 - 0.5 / m) if m > 1 else 1.0
-            sectoral, sectoral_slope = k * s * sectoral, k * (s * sectoral_slope + c * sectoral)
-        cos, sin = np.cos(m * longitude), np.sin(m * longitude)
-        # Schmidt's functions and their slopes with colatitude, by recurrence in the degree.
-        p, dp, p_old, dp_old = sectoral, sectoral_slope, 0 * r, 0 * r
-        for n in range(m, len(g)):
-            if n > m:
-                a, b = 2 * n - 1, math.sqrt((n - 1) ** 2 - m * m)
-                k = 1 / math.sqrt(n * n - m * m)
-                dp, dp_old = k * (a * (c * dp - s * p) - b * dp_old), dp
-                p, p_old = k * (a * c * p - b * p_old), p
-            term = falloff[n] * (g[n, m] * cos + h[n, m] * sin)
-            up += (n + 1) * term * p
-            south -= term * dp
-            east += m * falloff[n] * (g[n, m] * sin - h[n, m] * cos) * p / s
-    outward, cos, sin = up * s + south * c, np.cos(longitude), np.sin(longitude)
-    return np.stack([outward * cos - east * sin, outward * sin + east * cos, up * c - south * s], 1)
+    out = np.empty((len(position), 3))
+    _sum_harmonics(np.array(coefficients, float), np.array(position, float, order="C"), out)
+    return out
+
+
+@kernel
+def _sum_harmonics(coefficients: Array, position: Array, out: Array) -> None:
+    size = coefficients.shape[1]
+    root, falloff = np.zeros((size, size)), np.empty(size)
+    for n in range(size):
+        for m in range(n):
+            root[n, m] = math.sqrt(n * n - m * m)
+    inverse = 1 / root
+    for i in range(len(position)):
+        x, y, z = position[i, 0], position[i, 1], position[i, 2]
+        r, longitude = math.sqrt(x * x + y * y + z * z), math.atan2(y, x)
+        c, s = z / r, max(math.hypot(x, y) / r, 1e-12)
+        cos_1, sin_1 = math.cos(longitude), math.sin(longitude)
+        falloff[0] = (REFERENCE_RADIUS / r) ** 2
+        for n in range(1, size):
+            falloff[n] = falloff[n - 1] * (REFERENCE_RADIUS / r)
+        up = south = east = sin = sectoral_slope = 0.0
+        cos = sectoral = 1.0
+        for m in range(size):
+            if m:
+                k = math.sqrt(1 - 0.5 / m) if m > 1 else 1.0
+                sectoral, sectoral_slope = k * s * sectoral, k * (s * sectoral_slope + c * sectoral)
+                cos, sin = cos * cos_1 - sin * sin_1, sin * cos_1 + cos * sin_1
+            # Schmidt's functions and their slopes with colatitude, by recurrence in the degree.
+            p, dp, p_old, dp_old = sectoral, sectoral_slope, 0.0, 0.0
+            for n in range(m, size):
+                if n > m:
+                    a, b, k = 2.0 * n - 1, root[n - 1, m], inverse[n, m]
+                    dp, dp_old = k * (a * (c * dp - s * p) - b * dp_old), dp
+                    p, p_old = k * (a * c * p - b * p_old), p
+                g, h = falloff[n] * coefficients[0, n, m], falloff[n] * coefficients[1, n, m]
+                up += (n + 1) * (g * cos + h * sin) * p
+                south -= (g * cos + h * sin) * dp
+                east += m * (g * sin - h * cos) * p
+        outward, east = up * s + south * c, east / s
+        out[i, 0], out[i, 1] = outward * cos_1 - east * sin_1, outward * sin_1 + east * cos_1
+        out[i, 2] = up * c - south * s

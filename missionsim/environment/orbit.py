@@ -17,6 +17,7 @@ from missionsim.compiled.vectors import (
     row,
     scale,
     store,
+    unit,
     vector,
 )
 from missionsim.environment.sky import EARTH_RATE, about_z
@@ -63,35 +64,44 @@ def _ram(model: Record, r: Vector, v: Vector) -> Vector:
 
 
 @inlined
-def _acceleration(model: Record, r: Vector, v: Vector) -> Vector:
+def _acceleration(model: Record, change: Array, r: Vector, v: Vector) -> Vector:
     pole, distance = vector(model.pole), norm(r)
     s, ratio = dot(r, pole) / distance, EARTH_RADIUS / distance
     outward, northward = -1.0, 0.0
-    older, legendre, slope = 1.0, s, 1.0
+    older, legendre, slope, power = 1.0, s, 1.0, ratio
     for n in range(2, model.degree + 1):
-        slope = s * slope + n * legendre
+        slope, power = s * slope + n * legendre, power * ratio
         older, legendre = legendre, ((2 * n - 1) * s * legendre - (n - 1) * older) / n
-        outward += ZONALS[n - 2] * ratio**n * ((n + 1) * legendre + s * slope)
-        northward -= ZONALS[n - 2] * ratio**n * slope
+        outward += ZONALS[n - 2] * power * ((n + 1) * legendre + s * slope)
+        northward -= ZONALS[n - 2] * power * slope
     gravity = scale(
         MU_EARTH / distance**2, add_scaled(scale(outward / distance, r), northward, pole)
     )
-    return add_scaled(gravity, -model.ballistic, _ram(model, r, v))
+    total = add_scaled(gravity, -model.ballistic * change[0], _ram(model, r, v))
+    if change[1] or change[2] or change[3]:
+        up, normal = unit(r), unit(cross(r, v))
+        total = add_scaled(add_scaled(total, change[1], up), change[3], normal)
+        total = add_scaled(total, change[2], cross(normal, up))
+    return total
 
 
 @kernel
-def propagate(models: Any, position: Array, velocity: Array, ram: Array) -> None:
-    """Fill each row from the one before, a segment later. The orbit stops at the surface."""
+def propagate(models: Any, changes: Array, position: Array, velocity: Array, ram: Array) -> None:
+    """Fill each row from the one before, a segment later. The orbit stops at the surface.
+
+    `changes` has, for each segment, a factor on the density and the acceleration from thrust:
+    outward, along the track and along the orbit normal.
+    """
     model, h = models[0], SEGMENT_S / STEPS
     r, v = row(position, 0), row(velocity, 0)
     for i in range(len(position)):
         store(position[i], r)
         store(velocity[i], v)
-        store(ram[i], _ram(model, r, v))
+        store(ram[i], scale(changes[i, 0], _ram(model, r, v)))
         for _ in range(STEPS if norm(r) > EARTH_RADIUS else 0):
             a, u, dr, dv = (0.0, 0.0, 0.0), v, (0.0, 0.0, 0.0), (0.0, 0.0, 0.0)
             for lead, weight in ((0.0, 1.0), (0.5, 2.0), (0.5, 2.0), (1.0, 1.0)):
                 place, u = add_scaled(r, lead * h, u), add_scaled(v, lead * h, a)
-                a = _acceleration(model, place, u)
+                a = _acceleration(model, changes[i], place, u)
                 dr, dv = add_scaled(dr, weight * h / 6, u), add_scaled(dv, weight * h / 6, a)
             r, v = add(r, dr), add(v, dv)

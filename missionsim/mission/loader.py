@@ -2,73 +2,78 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from missionsim.mission.document import dump, override, place_of, read_tree
+from missionsim.mission.document import Table, override, place_of, read_tree
 from missionsim.mission.model import Mission
-from missionsim.mission.problems import Finding, InputError, Problem, dotted
+from missionsim.mission.problems import Finding, InputError, Key, Problem, dotted
 from missionsim.mission.section import Scope, Section
 
+Part = TypeVar("Part", bound=Section)
 
-def read_mission(
-    path: Path, scope_of: Callable[[Mission], Scope], settings: Sequence[str]
-) -> Mission:
+
+def gather(path: Path, settings: Sequence[str]) -> Table:
+    """Return the tree of a mission file, with these `KEY=VALUE` settings over it."""
     tree = read_tree(path)
+    tree.places[""] = (str(path), 1)
     for setting in settings:
         override(tree, setting)
+    return tree
+
+
+def mission_of(tree: Table, scope_of: Callable[[Mission], Scope]) -> Mission:
+    mission = validated(Mission, tree, tree)
+    problems: list[Problem] = []
+    doubts: list[Problem] = []
+    for found in _findings(mission, scope_of(mission), ()):
+        if isinstance(found, Problem):
+            problems.append(found)
+        else:
+            (doubts if found.doubt else problems).append(_placed(found, tree))
+    if problems:
+        raise InputError(*dict.fromkeys(problems))
+    return mission.read_from(tree, tuple(doubts))
+
+
+def validated(kind: type[Part], data: Any, tree: Table, key: Key = ()) -> Part:
+    """Return the section that `data` describes. It lies at `key` in the tree."""
     try:
-        mission = Mission.model_validate(tree)
+        return kind.model_validate(data)
     except ValidationError as error:
-        findings = [_finding(detail) for detail in error.errors()]
-    else:
-        findings = list(_findings(mission, scope_of(mission)))
-    if findings:
-        raise InputError(
-            *(
-                Problem(f.message, *(place_of(tree, f.key) or (str(path), 1)), dotted(f.key))
-                for f in findings
-            )
-        )
-    return mission.with_text(dump(_resolved(mission, tree)))
+        found = (Finding(_message(detail), (*key, *detail["loc"])) for detail in error.errors())
+        raise InputError(*(_placed(finding, tree) for finding in found)) from None
 
 
-def _finding(detail: Any) -> Finding:
+def _placed(finding: Finding, tree: Table) -> Problem:
+    place = place_of(tree, finding.key) or tree.places.get("", ("", None))
+    return Problem(finding.message, *place, dotted(finding.key))
+
+
+def _message(detail: Any) -> str:
     messages = {
-        "extra_forbidden": "this key is not known",
         "missing": "this is missing",
         "value_error": detail["msg"].removeprefix("Value error, "),
         "variant": detail["msg"],
     }
-    usual = f"{detail['msg']}; found {detail['input']!r:.80}"
-    return Finding(messages.get(detail["type"], usual), detail["loc"])
+    return messages.get(detail["type"], f"{detail['msg']}; found {detail['input']!r:.80}")
 
 
-def _findings(value: Any, scope: Scope) -> Iterator[Finding]:
+def _findings(value: Any, scope: Scope, key: Key) -> Iterator[Finding | Problem]:
     if hasattr(value, "findings"):
-        yield from value.findings(scope)
+        try:
+            for finding in value.findings(scope):
+                yield Finding(finding.message, (*key, *finding.key), finding.doubt)
+        except InputError as error:  # From a file that the mission names.
+            yield from error.problems
     children: Any = ()
-    if isinstance(value, Section | dict):
-        children = dict(value).items()
+    if isinstance(value, Section):
+        children = ((f.alias or n, getattr(value, n)) for n, f in type(value).model_fields.items())
+    elif isinstance(value, dict):
+        children = value.items()
     elif isinstance(value, tuple):
         children = enumerate(value)
     for name, child in children:
-        for finding in _findings(child, scope):
-            yield Finding(finding.message, (name, *finding.key))
-
-
-def _resolved(value: Any, written: Any) -> Any:
-    """Return what was written, with the defaults filled in."""
-    if isinstance(value, Section):
-        return {
-            name: _resolved(getattr(value, name), written.get(name, field.default))
-            for name, field in type(value).model_fields.items()
-        }
-    if isinstance(written, dict):
-        known = value if isinstance(value, dict) else {}
-        return {name: _resolved(known.get(name), item) for name, item in written.items()}
-    if isinstance(written, list):
-        items = value if isinstance(value, tuple) else [None] * len(written)
-        return [_resolved(item, text) for item, text in zip(items, written, strict=True)]
-    return str(written).lower() if isinstance(written, int | float) else written
+        if not isinstance(child, float | None):
+            yield from _findings(child, scope, (*key, name))

@@ -2,17 +2,20 @@
 
 from collections.abc import Iterator
 from datetime import timedelta
+from functools import cached_property
 from typing import Self
 
 from pydantic import PrivateAttr
 
+from missionsim.mission.document import Table
 from missionsim.mission.environment import EnvironmentSettings
 from missionsim.mission.flight import Flight
 from missionsim.mission.ground import Ground
 from missionsim.mission.orbit import Orbit
 from missionsim.mission.power import PowerSystem
-from missionsim.mission.problems import Finding
+from missionsim.mission.problems import Finding, Problem
 from missionsim.mission.requirements import Requirement
+from missionsim.mission.resolved import Resolved, resolve
 from missionsim.mission.section import Scope, Section, key
 from missionsim.mission.spacecraft import Separation, Spacecraft
 from missionsim.mission.values import Instant, Period
@@ -48,18 +51,28 @@ class Mission(Section):
     requirements: tuple[Requirement, ...] = key("What must hold.", [])
     output: Output = key("What is written.", {})
 
-    _text: str = PrivateAttr("")
+    _written: Table = PrivateAttr(default_factory=Table)
+    _warnings: tuple[Problem, ...] = PrivateAttr(())
 
     def findings(self, scope: Scope) -> Iterator[Finding]:
         if (self.epoch + timedelta(seconds=self.duration)).year >= 2053:
             yield Finding("the Sun's ephemeris needs the run to end before 2053", ("epoch",))
 
+    @cached_property
+    def resolved(self) -> Resolved:
+        return resolve(self, self._written)
+
     @property
     def text(self) -> str:
         """The mission as one YAML file, with everything resolved."""
-        return self._text
+        return self.resolved.text
 
-    def with_text(self, text: str) -> Self:
+    @property
+    def warnings(self) -> tuple[Problem, ...]:
+        """What is doubtful in it, though it can be flown."""
+        return self._warnings
+
+    def read_from(self, written: Table, warnings: tuple[Problem, ...]) -> Self:
         copy = self.model_copy()
-        copy._text = text
+        copy._written, copy._warnings = written, warnings
         return copy

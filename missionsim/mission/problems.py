@@ -14,6 +14,8 @@ class Finding:
 
     message: str
     key: Key = ()
+    #: A doubt gives a warning, and the mission still runs.
+    doubt: bool = False
 
 
 @dataclass(frozen=True)

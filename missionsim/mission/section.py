@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 from pydantic_core import PydanticCustomError, core_schema
 
 from missionsim.mission.problems import Finding, suggest
@@ -31,6 +31,8 @@ class SignalInfo:
     on_board: bool = False
     #: Set if it exists only at the epochs of this kind of event, which carries it in `values`.
     event: str | None = None
+    #: Whether it is true or false, and so a condition by itself.
+    flag: bool = False
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,8 @@ class Scope:
 
     mission: "Mission"
     signals: Mapping[str, SignalInfo]
-    events: tuple[str, ...]
+    #: The kinds of event, each with the subjects that it can have.
+    events: Mapping[str, tuple[str, ...]]
 
 
 class Section(BaseModel):
@@ -51,6 +54,21 @@ class Section(BaseModel):
     model_config = ConfigDict(
         frozen=True, extra="forbid", validate_default=True, allow_inf_nan=False, defer_build=True
     )
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _known_keys(cls, data: Any, handler: Any) -> Any:
+        try:
+            return handler(data)
+        except ValidationError as error:
+            details: list[Any] = error.errors()
+        known = [field.alias or name for name, field in cls.model_fields.items()]
+        for detail in details:
+            if detail["type"] == "extra_forbidden":
+                hint = suggest(str(detail["loc"][-1]), known)
+                detail["type"], detail["msg"] = "variant", f"this key is not known. {hint}"
+            detail["type"] = PydanticCustomError(detail["type"], "{m}", {"m": detail["msg"]})
+        raise ValidationError.from_exception_data(cls.__name__, details)
 
     def findings(self, scope: Scope) -> Iterator[Finding]:
         """Yield what is wrong here in the light of the rest of the mission."""

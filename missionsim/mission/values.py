@@ -4,11 +4,14 @@ import math
 import re
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, WithJsonSchema
 from pydantic_core import core_schema
 
+from missionsim.mission.files import InputFile
+from missionsim.mission.problems import InputError
 from missionsim.mission.units import in_si
 
 Triple = tuple[float, float, float]
@@ -101,4 +104,21 @@ def parse_instant(value: Any) -> datetime:
 
 Instant = Annotated[
     datetime, PlainValidator(parse_instant), WithJsonSchema({"type": "string", "x-kind": "time"})
+]
+
+
+def _named_file(value: Any) -> InputFile:
+    if isinstance(value, InputFile):
+        return value
+    if not isinstance(value, str):
+        raise ValueError(f"expected the name of a file, found {value!r}")
+    try:
+        return InputFile.read(getattr(value, "folder", Path()) / value.replace("\\", "/"))
+    except InputError as error:
+        raise ValueError(str(error)) from None
+
+
+#: A file, named by its path from the mission file that names it.
+File = Annotated[
+    InputFile, PlainValidator(_named_file), WithJsonSchema({"type": "string", "x-kind": "file"})
 ]

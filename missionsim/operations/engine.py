@@ -11,7 +11,6 @@ from typing import Any, TypeAlias
 
 import simpy
 
-from missionsim.environment.windows import reentry
 from missionsim.environment.world import Environment
 from missionsim.mission.expression import Condition
 from missionsim.mission.model import Mission
@@ -30,8 +29,8 @@ class Engine:
         self.world = Environment(mission)
         self.plant = Plant(mission, self.world)
         self.simpy = simpy.Environment()
-        self.reentry_s = reentry(self.world, mission.environment.reentry_altitude, mission.duration)
-        self.end_s = self.reentry_s or mission.duration
+        #: Re-entry brings this forward.
+        self.end_s = mission.duration
         self.events: list[Event] = []
         self.held: dict[str, list[tuple[float, float]]] = {"mode": [(0, 0)], "adc_load": [(0, 0)]}
         self._next: dict[str, simpy.Event] = {}
@@ -90,9 +89,8 @@ class Engine:
 
     def fly(self, observe: Callable[[Block], None]) -> None:
         """Run to the end, handing over every step. The last tick may lie just past the end."""
-        end_us = round(self.end_s * 1e6)
-        last_us = end_us + round(self.mission.flight.period * 1e6)
-        while self.plant.now_us < last_us:
+        period_us = round(self.mission.flight.period * 1e6)
+        while self.plant.now_us < (last_us := (end_us := round(self.end_s * 1e6)) + period_us):
             due = self.simpy.peek()
             if due <= min(self.plant.now_us, end_us):
                 self.simpy.step()

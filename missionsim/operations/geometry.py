@@ -1,27 +1,66 @@
 """What the orbit alone brings: eclipses, passes and re-entry."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 
-from missionsim.environment.windows import Window, shadows
+from missionsim.environment.windows import Window, below, passes, shadows
+from missionsim.environment.world import CHUNK_S
 from missionsim.operations.engine import Engine, Procedure
+
+#: A window is followed this far past the span in hand, to know its peak as it opens.
+LOOK_AHEAD_S = 1800.0
 
 
 def eclipse(engine: Engine, kind: str) -> Procedure:
-    for shadow in shadows(engine.world, kind, engine.end_s):
-        yield engine.at(shadow.start_s)
-        engine.log("eclipse", f"{kind}_entry")
-        yield engine.at(shadow.stop_s)
-        engine.log("eclipse", f"{kind}_exit")
+    def change(shadow: Window | None) -> None:
+        engine.log("eclipse", f"{kind}_{'entry' if shadow else 'exit'}")
+
+    return _follow(engine, partial(shadows, engine.world, kind), change)
 
 
-def station(engine: Engine, name: str, passes: list[Window]) -> Procedure:
-    for window in passes:
-        yield engine.at(window.start_s)
-        engine.log("passes", "aos", name, f"rises to {math.degrees(window.peak):.1f} deg")
-        yield engine.at(window.stop_s)
-        engine.log("passes", "los", name)
+def station(engine: Engine, name: str) -> Procedure:
+    def change(seen: Window | None) -> None:
+        if seen:
+            detail = f"rises to {math.degrees(seen.peak):.1f} deg"
+            engine.log(
+                "passes", "aos", name, detail, values={"peak": seen.peak, "peak_s": seen.peak_s}
+            )
+        else:
+            engine.log("passes", "los", name)
+
+    site = engine.mission.ground.stations[name]
+    return _follow(engine, partial(passes, engine.world, site), change)
 
 
 def reentry(engine: Engine) -> Procedure:
-    yield engine.at(engine.end_s)
-    engine.log("orbit", "reentry")
+    def change(_: Window | None) -> None:
+        engine.end_s = engine.now_s
+        engine.log("orbit", "reentry")
+
+    altitude = engine.mission.environment.reentry_altitude
+    return _follow(engine, partial(below, engine.world, altitude), change)
+
+
+def _follow(
+    engine: Engine,
+    find: Callable[[float, float], list[Window]],
+    change: Callable[[Window | None], None],
+) -> Procedure:
+    """Call `change` as each window opens and closes. They are sought anew if the orbit changes."""
+    inside = False
+    while True:
+        now_s, altered = engine.now_s, engine.next("orbit")
+        until_s = ((now_s + LOOK_AHEAD_S) // CHUNK_S + 1) * CHUNK_S - LOOK_AHEAD_S
+        found = find(now_s, min(until_s + LOOK_AHEAD_S - 1, engine.end_s))
+        edges = [edge for w in found for edge in ((w.start_s, w), (w.stop_s, None))]
+        if not (found and found[0].start_s <= now_s):
+            edges.insert(0, (now_s, None))
+        for t_s, window in edges:
+            if t_s < until_s and bool(window) != inside:
+                yield engine.at(t_s) | altered
+                if altered.triggered:
+                    break
+                inside = not inside
+                change(window)
+        yield engine.at(until_s) | altered

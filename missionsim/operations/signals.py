@@ -128,4 +128,4 @@ def scope_of(mission: Mission) -> Scope:
     for name, unit in (("axis", "deg"), ("rate", "deg/s")):
         doc = f"Determined against true spin {name}."
         signals[f"{name}_knowledge_error"] = SignalInfo(doc, unit, event="determination")
-    return Scope(mission, signals, EVENTS)
+    return Scope(mission, signals, dict.fromkeys(EVENTS, ()))

@@ -46,15 +46,14 @@ def fly(mission: Mission, observe: Callable[[Block], None]) -> Flown:
         start(shedding(engine, computer, mission.power.shedding))
     for kind in ("penumbra", "umbra"):
         start(geometry.eclipse(engine, kind))
-    seen = {n: passes(engine.world, s, engine.end_s) for n, s in mission.ground.stations.items()}
-    for name, windows in seen.items():
-        start(geometry.station(engine, name, windows))
+    seen = {n: passes(engine.world, s, 0, engine.end_s) for n, s in mission.ground.stations.items()}
+    for name in mission.ground.stations:
+        start(geometry.station(engine, name))
     store: deque[Burst] = deque()
     if mission.ground.determination:
         start(recorder(engine, computer, mission.ground.determination, store))
     start(Team(engine, computer, store).work(contacts(mission.ground, seen, engine.end_s)))
-    if engine.reentry_s:
-        start(geometry.reentry(engine))
+    start(geometry.reentry(engine))
     samples, truth = (
         Sampler(p, engine.end_s) for p in (mission.output.sample_period, EPOCH_GRID_S)
     )
@@ -86,7 +85,7 @@ def _scored(engine: Engine, truth: Sampler) -> tuple[Event, ...]:
 
 
 def _telemetry(engine: Engine, samples: Sampler) -> dict[str, Any]:
-    (attitude, rate, charge), t = samples.states(), samples.t
+    (attitude, rate, charge), t = samples.states(), samples.t[: samples.taken]
     times, modes = np.array(engine.held["mode"]).T
     mode = modes[np.searchsorted(times, t, "right") - 1].astype(int)
     columns = {"t_s": t, "utc": np.array(engine.world.clock.utc(t))}

@@ -12,12 +12,12 @@ class Sampler:
     def __init__(self, period_s: float, end_s: float) -> None:
         period_us = round(period_s * 1e6)
         self.t = np.arange(0, round(end_s * 1e6) + 1, period_us) / 1e6
-        self._taken, self._last = 0, np.empty((9, 0))
+        self.taken, self._last = 0, np.empty((9, 0))
         self._rows: list[Array] = []
 
     def observe(self, block: Block) -> None:
-        due = self.t[self._taken : np.searchsorted(self.t, block.t[-1], "right")]
-        self._taken += len(due)
+        due = self.t[self.taken : np.searchsorted(self.t, block.t[-1], "right")]
+        self.taken += len(due)
         after = np.searchsorted(block.t, due)
         near = np.unique(np.concatenate([np.maximum(after - 1, 0), after, [len(block.t) - 1]]))
         names = ("t", "attitude", "rate", "charge")

@@ -61,7 +61,7 @@ def spans(path, word=""):
 
 def test_umbra_is_within_a_second_of_gmat(shared, noaa20):
     expected = spans(shared / "data/passes/gmat_noaa20/EclipseLocator1.txt", " Umbra")
-    ours = [[w.start_s, min(w.stop_s, 43200)] for w in shadows(noaa20, "umbra", 43200)]
+    ours = [[w.start_s, min(w.stop_s, 43200)] for w in shadows(noaa20, "umbra", 0, 43200)]
     assert len(expected) > 5
     assert np.array(ours) == pytest.approx(np.array(expected), abs=1)
 
@@ -69,7 +69,7 @@ def test_umbra_is_within_a_second_of_gmat(shared, noaa20):
 def test_passes_are_within_three_seconds_of_gmat(shared, noaa20):
     station = Station(latitude="-45.1921 deg", longitude="45 deg", altitude="11.719 km")
     expected = spans(shared / "data/passes/gmat_noaa20/ContactLocator4.txt")
-    ours = [[w.start_s, w.stop_s] for w in passes(noaa20, station, 43200)]
+    ours = [[w.start_s, w.stop_s] for w in passes(noaa20, station, 0, 43200)]
     assert expected
     assert np.array(ours) == pytest.approx(np.array(expected), abs=3)
 
