@@ -32,6 +32,7 @@ spacecraft:
   shape: {radius: 0.229 m, drag_coefficient: 2, reflectivity: 2}  # published: tables 6.1, 6.2
   center_of_mass: {value: [5.8, 5.8, 5.8], unit: mm}  # published: 1 cm, table 6.2; direction assumed
   residual_dipole: {value: [0.03, 0.03, 0.03], unit: A m^2}  # assumed
+  boresights: {instrument: z}  # assumed: any axis in the spin plane
   rods:  # published: 7.1 (the dipole left after eddy currents) and table 5.1
     rod_x: {axis: x, dipole: 5 A m^2, power: 1.096 W}
     rod_y: {axis: y, dipole: 5 A m^2, power: 1.096 W}
@@ -103,66 +104,173 @@ ground:
     rate: 10 rpm  # published: 3.ADC2
     budget: 50 %
 
-# The limits are published (tables 4.1, 4.11 and 8.1) unless marked.
+# The flow-down of tables 3.3, 4.1, 4.11, 7.1 and 8.1, in our words. The limits are published unless
+# marked. The thesis gives levels but no parents or methods, so those are ours.
 requirements:
-  - id: 2.ADC1
-    text: Science attitude is reached within six days of activation.
-    eventually: >-
-      mode == science and axis_error <= 5 deg and nutation <= 1 deg
-      and abs(spin_rate) >= 48 deg/s and abs(spin_rate) <= 72 deg/s
-    within: 144 h
-    after: activation
+  - id: 1.SYS25
+    text: In science, the body axes are known in inertial space to 2 deg, one sigma.
+    rationale: Winds and densities are found from the angle at which the flow meets the instrument.
   - id: 2.ADC3
-    text: In science, the spin axis is known to 2 deg against the cross-track direction.
+    parent: 1.SYS25
+    text: In science, the attitude is known to 2 deg against the cross-track direction.
     always: axis_knowledge_error <= 2 deg
     during: mode == science
-  - id: 2.ADC10
-    text: Attitude control never draws more than 7.5 W.
-    always: adc_power <= 7.5 W
-  - id: 3.ADC2
-    text: In science, the craft turns at 60 +- 12 deg/s.
-    always: rate >= 48 deg/s and rate <= 72 deg/s
-    during: mode == science
-  - id: 3.ADC4
-    text: From the worst tip-off, the closed loop alone reaches the science rate about x.
-    eventually: mode == spinup and abs(spin_rate) >= 48 deg/s
-    within: 24 h  # The deadline of 3.ADC5.
-    after: activation
-  - id: 3.ADC5
-    text: Spin-up is over, at a science rate, within a day of activation.
-    eventually: mode == alignment and abs(spin_rate) >= 48 deg/s
-    within: 24 h
-    after: activation
-  - id: 3.ADC6
-    text: The spin axis is aligned within five days of activation.
-    # A tumbling craft sweeps its axis past the normal, so rate and nutation are part of the check.
-    eventually: axis_error <= 5 deg and abs(spin_rate) >= 48 deg/s and nutation <= 1 deg
-    within: 120 h
-    after: activation
-  - id: 3.ADC7
-    text: In science, the spin axis stays within 5 deg of the orbit normal.
-    always: axis_error <= 5 deg
-    during: mode == science
   - id: 3.ADC8
+    parent: 2.ADC3
     text: In science, the axis is determined to 1 deg at least every 12 hours.
     every: 12 h
     where: axis_knowledge_error <= 1 deg
     during: mode == science
     delivered_within: 24 h  # assumed
+  - id: 4.ADC5.1
+    parent: 3.ADC8
+    text: In science, ten Earth chords come down from each of five places in an orbit, 40 deg apart.
+    rationale: The recorder keeps the spacing; the check counts the places that gave ten chords.
+    statistic: count(chords >= 10) >= 5
+    over: orbit
+    during: mode == science
+    whole_windows: true
+    delivered_within: 24 h  # assumed
+  - id: 4.ADC5.3
+    parent: 3.ADC8
+    text: Near the science rate, the axis comes from two cones, or better from a batch estimate.
+    method: inspection
+  - id: 4.ADC5.4
+    parent: 3.ADC8
+    text: The ground throws out crossings that the Sun or the Moon caused.
+    method: test
   - id: 3.ADC9
+    parent: 2.ADC3
     text: In science, the rate is determined to 0.5 deg/s at least every 12 hours.
     every: 12 h
     where: rate_knowledge_error <= 0.5 deg/s
     during: mode == science
     delivered_within: 24 h  # assumed
+  - id: 3.ADC12
+    parent: 2.ADC3
+    text: There are two horizon sensors, and either alone is enough for 3.ADC8.
+    rationale: Fly the timeline failed-horizon-sensor.yaml, and read 3.ADC8.
+    method: demonstration
+  - id: PHASE
+    parent: 1.SYS25
+    text: In science, the angle of the body about the spin axis is known to 2 deg.
+    rationale: Not in the thesis, but 1.SYS25 needs it, and the ground here finds only the axis.
+    method: analysis
+
+  - id: 1.SYS44
+    text: During measurements, the body axes stay within 5 deg of where they should point.
+    rationale: The instrument takes in the flow only near its boresight.
+  - id: 2.ADC1
+    parent: 1.SYS44
+    text: Science attitude is reached within six days of activation.
+    rationale: The orbit decays, so days spent on commissioning are lost to science.
+    eventually: >-
+      mode == science and axis_error <= 5 deg and nutation <= 1 deg
+      and 48 deg/s <= abs(spin_rate) <= 72 deg/s
+    within: 144 h
+    after: activation
+  - id: 3.ADC4
+    parent: 2.ADC1
+    text: From the worst tip-off, the closed loop alone reaches the science rate about x.
+    eventually: mode == spinup and abs(spin_rate) >= 48 deg/s
+    within: 24 h  # The deadline of 3.ADC5.
+    after: activation
+  - id: 4.ADC6.1
+    parent: 3.ADC4
+    text: Spin-up watches the field along the y rod, and reverses the rod at each peak.
+    method: inspection
+  - id: 4.ADC6.2
+    parent: 3.ADC4
+    text: Spin-up stops itself at the science rate.
+    whenever: abs(estimated_spin_rate) >= 10 rpm
+    during: mode == spinup
+    then: mode != spinup and not rod_on
+    within: 1 s  # assumed
+  - id: 3.ADC5
+    parent: 2.ADC1
+    text: Spin-up is over, at a science rate, within a day of activation.
+    eventually: mode == alignment and abs(spin_rate) >= 48 deg/s
+    within: 24 h
+    after: activation
+  - id: 3.ADC11
+    parent: 2.ADC1
+    text: During spin-up, the magnetometer is the only sensor.
+    method: inspection
+  - id: 3.ADC6
+    parent: 2.ADC1
+    text: The spin axis is aligned within five days of activation.
+    rationale: A tumbling craft sweeps its axis past the normal, so rate and nutation are checked too.
+    eventually: axis_error <= 5 deg and abs(spin_rate) >= 48 deg/s and nutation <= 1 deg
+    within: 120 h
+    after: activation
+  - id: 3.ADC3
+    parent: 3.ADC6
+    text: The ground steers the spin axis, open loop.
+    method: inspection
   - id: 3.ADC14
+    parent: 3.ADC6
     text: During alignment, the axis is determined to 4 deg.
     always: axis_knowledge_error <= 4 deg
     during: mode == alignment
+  - id: 4.ADC5.2
+    parent: 3.ADC14
+    text: In alignment, ten Earth chords come down from each of five places in an orbit, 40 deg apart.
+    statistic: count(chords >= 10) >= 5
+    over: orbit
+    during: mode == alignment
+    whole_windows: true
+    delivered_within: 24 h  # assumed
+  - id: 3.ADC10
+    parent: 2.ADC1
+    text: The actuators are two rods with ferromagnetic cores, on x and on y.
+    method: inspection
+  - id: 2.ADC4
+    parent: 1.SYS44
+    text: The instrument comes within 5 deg of the velocity from 1 to 20 times a minute.
+    statistic: 1 <= count(instrument.ram_angle <= 5 deg) <= 20
+    over: 1 min
+    during: mode == science
+    whole_windows: true
+  - id: 3.ADC1
+    parent: 2.ADC4
+    text: The craft is built to spin about the orbit normal.
+    method: inspection
+  - id: 3.ADC2
+    parent: 2.ADC4
+    text: In science, the craft turns at 60 +- 12 deg/s.
+    always: 48 deg/s <= rate <= 72 deg/s
+    during: mode == science
+  - id: 3.ADC7
+    parent: 2.ADC4
+    text: In science, the spin axis stays within 5 deg of the orbit normal.
+    always: axis_error <= 5 deg
+    during: mode == science
   - id: 3.ADC17
+    parent: 2.ADC4
     text: Nutation has died to 1 deg by the time of science, and stays there.
     always: nutation <= 1 deg
     during: mode == science
+
+  - id: 1.SYS54
+    text: Each measurement has an attitude for the same moment, to 5 ms.
+    method: test
+
+  - id: 2.ADC10
+    text: Attitude control never draws more than 7.5 W.
+    rationale: Its share of the power budget.
+    always: adc_power <= 7.5 W
+  - id: 2.ADC16
+    text: Attitude control weighs no more than 6 kg.
+    method: inspection
+  - id: 2.ADC17
+    text: No part of attitude control is under pressure.
+    method: inspection
+  - id: 2.ADC19
+    text: Attitude control works after a total dose of 4.7 rad in 400 days.
+    method: test
+  - id: 2.ADC20
+    text: Attitude control works amid the spacecraft's own electromagnetic noise.
+    method: test
   - id: BATTERY
     text: The battery stays above 30 %.
     always: state_of_charge >= 30 %  # assumed

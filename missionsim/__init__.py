@@ -12,6 +12,7 @@ _HOMES = {
     "Result": "api",
     "InputError": "mission.problems",
     "save": "reports.folder",
+    "compare": "reports.compare",
 }
 __all__ = list(_HOMES)
 

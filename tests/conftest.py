@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -34,3 +35,33 @@ def fly():
         return missionsim.run(missionsim.load("drm.yaml", settings=settings, seed=seed))
 
     return flown
+
+
+@pytest.fixture(scope="session")
+def browser():
+    path = shutil.which("chromium") or shutil.which("google-chrome")
+    if not path:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def open_page(browser):
+    """Open a page and wait for its charts. A script error or a request fails the test."""
+    page, faults = browser.new_page(viewport={"width": 1200, "height": 900}), []
+    page.on("pageerror", faults.append)
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.on("request", lambda r: r.url.startswith("file:") or faults.append(r.url))
+
+    def opened(path):
+        page.goto(path.as_uri())
+        if page.locator("#data").count():
+            page.wait_for_selector("body[data-drawn=all]")
+        return page
+
+    yield opened
+    page.close()
+    assert not faults

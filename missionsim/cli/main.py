@@ -1,20 +1,18 @@
 """The commands. Exit status 0: all is well; 1: a requirement did not pass; 2: bad input."""
 
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from rich.console import Console
 
 import missionsim
+from missionsim.cli.terminal import progress_bar, say
 from missionsim.mission.files import locate
 from missionsim.mission.problems import InputError
+from missionsim.reports.text import printable
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, help=missionsim.__doc__)
-console = Console(markup=False, highlight=False, emoji=False)
 
 MissionFile = Annotated[str, typer.Argument(help="A mission file, or the name of a shipped one.")]
 Settings = Annotated[
@@ -24,14 +22,17 @@ Settings = Annotated[
 
 def _load(name: str, settings: list[str] | None, seed: int | None = None) -> Any:
     if locate(name, "configs") != Path(name):
-        console.print(f"There is no {name} here: using the shipped mission of that name.")
-    return missionsim.load(name, settings=settings or (), seed=seed)
+        say(f"There is no {name} here: using the shipped mission of that name.")
+    mission = missionsim.load(name, settings=settings or (), seed=seed)
+    for warning in mission.warnings:
+        print(printable(f"warning: {warning}"), file=sys.stderr)
+    return mission
 
 
 @app.command()
 def check(mission: MissionFile, settings: Settings = None) -> None:
     """Read a mission and list what is wrong with it."""
-    console.print(f"{_load(mission, settings).name}: no problems found.")
+    say(f"{_load(mission, settings).name}: no problems found.")
 
 
 @app.command()
@@ -42,34 +43,33 @@ def run(
     out: Annotated[Path | None, typer.Option(help="Folder; results/NAME if left out.")] = None,
 ) -> None:
     """Fly a mission and say which requirements hold."""
-    from rich.progress import Progress
-
-    from missionsim.cli.summary import show
-    from missionsim.compiled.jit import while_compiling
+    from missionsim.cli.summary import show_result
     from missionsim.reports.folder import check_folder
 
     loaded, folder = _load(mission, settings, seed), out or Path("results", Path(mission).stem)
     check_folder(folder)
-    with Progress(console=console, transient=True) as bar:
-
-        @contextmanager
-        def compiling(name: str) -> Iterator[None]:
-            extra = bar.add_task(f"Compiling {name}, first run only", total=None)
-            yield
-            bar.remove_task(extra)
-
-        while_compiling.set(compiling)
-        task = bar.add_task("Flying", total=loaded.duration)
-        result = missionsim.run(loaded, progress=lambda t_s: bar.update(task, completed=t_s))
-    show(console, result)
+    with progress_bar("Flying", loaded.duration) as progress:
+        result = missionsim.run(loaded, progress=progress)
+    show_result(result)
     missionsim.save(result, folder)
-    console.print(f"Results are in {folder}")
+    say(f"The report is {folder / 'report.html'}")
     raise typer.Exit(result.verdict != "pass")
+
+
+@app.command()
+def compare(
+    run_a: Annotated[Path, typer.Argument(help="A folder of results.")],
+    run_b: Annotated[Path, typer.Argument(help="Another.")],
+) -> None:
+    """Show which inputs differ, which verdicts flipped and how each margin moved."""
+    from missionsim.cli.summary import show_comparison
+
+    show_comparison(missionsim.compare(run_a, run_b))
 
 
 def main() -> None:
     try:
         app()
     except (InputError, OSError) as error:
-        print(error, file=sys.stderr)
+        print(printable(str(error)), file=sys.stderr)
         sys.exit(2)

@@ -1,36 +1,62 @@
-"""A result on the terminal."""
-
-from rich import box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
+"""Results on the terminal."""
 
 from missionsim.api import Result
+from missionsim.cli.terminal import console, say, show_table, verdict_text
+from missionsim.reports.compare import Comparison
+from missionsim.reports.matrix import as_tree, figures, tally
+from missionsim.reports.text import elapsed, figure, printable
 
-COLOURS = {"pass": "green", "fail": "bold red", "inconclusive": "yellow"}
+MAX_PHASES = 12
 
 
-def show(console: Console, result: Result) -> None:
-    phases = Table("Phase", "From", "To", box=box.SIMPLE_HEAD)
+def show_result(result: Result) -> None:
     starts = [e for e in result.events if e.event in ("separation", "mode")]
-    for event, stop_s in zip(starts, [*(e.t_s for e in starts[1:]), result.end_s], strict=True):
-        if stop_s > event.t_s:
-            name = Text(event.subject or event.event)
-            phases.add_row(name, f"{event.t_s / 3600:.2f} h", f"{stop_s / 3600:.2f} h")
-    console.print(phases)
-    table = Table(
-        "Requirement", "Verdict", "Measured", "Limit", "Margin", "Note", box=box.SIMPLE_HEAD
+    phases = [
+        (event.subject or event.event, f"{event.t_s / 3600:.2f} h", f"{stop_s / 3600:.2f} h")
+        for event, stop_s in zip(starts, [*(e.t_s for e in starts[1:]), result.end_s], strict=True)
+        if stop_s > event.t_s
+    ]
+    more = [(f"and {len(phases) - MAX_PHASES} more", "", "")] * (len(phases) > MAX_PHASES)
+    show_table(["Phase", "From", "To"], phases[:MAX_PHASES] + more)
+    if any(event.event == "reentry" for event in result.events):
+        say(f"The spacecraft re-entered after {result.end_s / 3600:.2f} h.")
+    if not result.requirements:
+        say("The mission has no requirements to judge.")
+        return
+    tree = [
+        (d, o) for d, o in as_tree(result.requirements) if o.check or o.verdict != "not_simulated"
+    ]
+    show_table(
+        ["Requirement", "Verdict", "Measured", "Limit", "Margin"],
+        ([o.id, verdict_text(o.verdict), *(figures(o) if o.check else ())] for _, o in tree),
     )
-    for o in result.requirements:
-        values = (o.measured, o.limit, o.margin)
-        figures = [Text("-" if v is None else f"{v:.4g} {o.unit}") for v in values]
-        table.add_row(Text(o.id), Text(o.verdict.upper(), COLOURS[o.verdict]), *figures, o.note)
-    if result.events[-1].event == "reentry":
-        console.print(f"The spacecraft re-entered after {result.end_s / 3600:.2f} h.")
-    if result.requirements:
-        console.print(table)
-        console.print(
-            f"{result.mission.name}: {result.verdict.upper()}", style=COLOURS[result.verdict]
-        )
+    for _, o in tree:
+        if o.verdict != "pass":
+            first = o.violations and o.violations[0]
+            when = first and f"first broken at {elapsed(first.start_s)} in {first.mode}"
+            say(f"{o.id}: {'; '.join(text for text in (o.note, when) if text)}")
+    name, counts = printable(result.mission.name), tally(result.requirements)
+    console.print(f"{name}:", verdict_text(result.verdict), f"({counts})", soft_wrap=True)
+
+
+def show_comparison(found: Comparison) -> None:
+    if found.inputs:
+        show_table(["Input", "A", "B"], ([name, a or "–", b or "–"] for name, a, b in found.inputs))
     else:
-        console.print("The mission has no requirements to judge.")
+        say("The inputs are the same.")
+    show_table(
+        ["Requirement", "A", "B", "Margin in A", "Margin in B", "Moved"],
+        (
+            [
+                change.id + " *" * change.flipped,
+                *map(verdict_text, change.verdicts),
+                *(figure(m, u, True) for m, u in zip(change.margins, change.units, strict=True)),
+                figure(change.moved, change.units[1], True),
+            ]
+            for change in found.requirements
+            if change.flipped or change.margins != (None, None)
+        ),
+    )
+    flipped = [change.id for change in found.requirements if change.flipped]
+    say(f"* Flipped: {', '.join(flipped)}" if flipped else "No verdict flipped.")
+    console.print("A:", verdict_text(found.verdicts[0]), " B:", verdict_text(found.verdicts[1]))

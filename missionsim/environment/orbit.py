@@ -30,6 +30,11 @@ ZONALS = (1.08262668e-3, -2.53265649e-6, -1.61962159e-6)  # J2 to J4 of EGM96
 STEPS = 4
 
 
+def period_of(mission: Mission) -> float:
+    """Return the Keplerian period at the epoch."""
+    return math.tau * math.sqrt(mission.orbit.elements.semi_major_axis**3 / MU_EARTH)
+
+
 def initial_state(orbit: Elements) -> Array:
     """Return position and velocity."""
     e, c, s = orbit.eccentricity, math.cos(orbit.true_anomaly), math.sin(orbit.true_anomaly)

@@ -29,7 +29,7 @@ class Clock:
         return _library()[0].tt_jd(self._epoch.whole, self._epoch.tt_fraction + t_s / 86400)
 
     def utc(self, t_s: Any) -> list[str]:
-        return list(self.time(np.asarray(t_s, float)).utc_iso(places=3))
+        return list(self.time(np.asarray(t_s, float)).utc_iso(places=3)) if len(t_s) else []
 
     def sky(self, t_s: Array) -> tuple[Array, Array, Array]:
         """Return the matrices from GCRS to Earth-fixed axes, and the Sun's and Moon's places.

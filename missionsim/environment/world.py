@@ -14,7 +14,7 @@ from missionsim.compiled.records import Array
 from missionsim.compiled.vectors import Vector
 from missionsim.environment.field import field_at, igrf_coefficients
 from missionsim.environment.geometry import above_limb, directions, site
-from missionsim.environment.orbit import MU_EARTH, forces_record, initial_state, propagate
+from missionsim.environment.orbit import forces_record, initial_state, period_of, propagate
 from missionsim.environment.sky import Clock, about_z
 from missionsim.environment.table import SEGMENT, SEGMENT_S
 from missionsim.mission.ground import Station
@@ -83,7 +83,7 @@ class Environment:
     def __init__(self, mission: Mission) -> None:
         self._mission = mission
         self.clock = Clock(mission.epoch)
-        self.period_s = math.tau * math.sqrt(mission.orbit.elements.semi_major_axis**3 / MU_EARTH)
+        self.period_s = period_of(mission)
         self._starts = [initial_state(mission.orbit.elements)]
         #: Rows of a time, and from then on the factor on the density and the thrust.
         self._changes = [(0.0, 1.0, 0.0, 0.0, 0.0)]

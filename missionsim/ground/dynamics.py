@@ -103,6 +103,15 @@ class FlightDynamics:
         )
         return Plan(tuple(firings), tuple(trims), ready, left, note, start_s)
 
+    def chords(self, downlink: Downlink) -> list[tuple[float, int]]:
+        """Return the start of each burst, and the most Earth chords that one sensor gave in it."""
+        with np.errstate(all="ignore"):
+            scans = scans_of(downlink.bursts, self._scanners, np.array(self._craft.spin_axis))
+        return [
+            (burst.start_s, int(scans["used"][scans["burst"] == burst.start_s].max(initial=0)) // 2)
+            for burst in downlink.bursts
+        ]
+
     def sent(self, plan: Plan) -> None:
         """Note that a plan went up."""
         self._model.sent(plan)

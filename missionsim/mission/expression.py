@@ -1,108 +1,130 @@
-"""Conditions such as `abs(spin_rate) >= 10 rpm and mode == science`.
+"""The keys that hold a condition or name an event. Each is text, read against the mission."""
 
-A condition is one or more comparisons of a signal with a constant, joined by `and`.
-"""
+from collections.abc import Iterator
+from typing import Any
 
-import re
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from typing import Any, Self
-
-import numpy as np
 from pydantic_core import core_schema
 
-from missionsim.mission.problems import Finding, suggest
-from missionsim.mission.section import Scope, SignalInfo
-from missionsim.mission.units import in_si, parse_quantity
-
-_COMPARISON = re.compile(r"(?:abs\(\s*(\w+)\s*\)|(\w+))\s*(<=|>=|==|!=|<|>)\s*(.+)")
-_TESTS: dict[str, Any] = {
-    "<=": np.less_equal,
-    ">=": np.greater_equal,
-    "<": np.less,
-    ">": np.greater,
-    "==": np.equal,
-    "!=": np.not_equal,
-}
-Signals = Mapping[str, SignalInfo]
+from missionsim.mission.occurrence import Occurrence, parse_occurrence
+from missionsim.mission.parser import parse_test, parse_trigger
+from missionsim.mission.problems import Finding
+from missionsim.mission.section import Scope
+from missionsim.mission.terms import Aggregate, Apply, Compare, Constant, Signal, Term, Test
 
 
-@dataclass(frozen=True)
-class Comparison:
-    signal: str
-    absolute: bool
-    operator: str
-    constant: str
+class Phrase(str):
+    __slots__ = ()
 
-    def limit(self, signals: Signals) -> float:
-        """Return the constant in SI units. Raises ValueError if it does not suit the signal."""
-        if self.signal not in signals:
-            raise ValueError(f"no signal is named {self.signal!r}. {suggest(self.signal, signals)}")
-        info = signals[self.signal]
-        if bool(info.choices) != (self.operator in ("==", "!=")):
-            raise ValueError(
-                f"compare {self.signal} with {'== or !=' if info.choices else '< or >'}"
-            )
-        if not info.choices:
-            return in_si(self.constant, info.unit)
-        if self.constant not in info.choices:
-            hint = suggest(self.constant, info.choices)
-            raise ValueError(f"{self.constant!r} is no {self.signal}. {hint}")
-        return info.choices.index(self.constant)
-
-    def unit(self, signals: Signals) -> str:
-        return "" if signals[self.signal].choices else parse_quantity(self.constant).unit
-
-    def measured(self, values: Any) -> Any:
-        return np.abs(values[self.signal]) if self.absolute else values[self.signal]
-
-    def margin(self, measured: Any, limit: float) -> Any:
-        if self.operator in ("==", "!="):
-            return np.where(_TESTS[self.operator](measured, limit), 1.0, -1.0)
-        return limit - measured if "<" in self.operator else measured - limit
-
-
-@dataclass(frozen=True)
-class Condition:
-    comparisons: tuple[Comparison, ...]
-
-    @classmethod
-    def parse(cls, text: str) -> Self:
-        comparisons = []
-        for part in re.split(r"\s+and\s+", text.strip()):
-            if not (match := _COMPARISON.fullmatch(part)):
-                raise ValueError(f"expected a comparison like 'nutation <= 1 deg', found {part!r}")
-            comparisons.append(Comparison(match[1] or match[2], bool(match[1]), match[3], match[4]))
-        return cls(tuple(comparisons))
-
-    def holds(self, values: Any, signals: Signals) -> Any:
-        """Return where it is true. It is false at a NaN."""
-        true: Any = True
-        for c in self.comparisons:
-            true = true & _TESTS[c.operator](c.measured(values), c.limit(signals))
-        return true
+    def read(self, scope: Scope) -> Any:
+        """Return what it means. Raises ValueError."""
+        raise NotImplementedError
 
     def findings(self, scope: Scope) -> Iterator[Finding]:
-        for comparison in self.comparisons:
-            try:
-                comparison.limit(scope.signals)
-            except ValueError as error:
-                yield Finding(str(error))
-
-    def known_signals(self, signals: Signals) -> dict[str, SignalInfo]:
-        return {c.signal: signals[c.signal] for c in self.comparisons if c.signal in signals}
+        try:
+            self.read(scope)
+        except ValueError as error:
+            yield Finding(str(error))
 
     @classmethod
     def __get_pydantic_core_schema__(cls, source: Any, handler: Any) -> Any:
-        return core_schema.no_info_after_validator_function(cls.parse, core_schema.str_schema())
+        return core_schema.no_info_after_validator_function(cls, core_schema.str_schema())
 
 
-class OnBoardCondition(Condition):
-    """A condition that flight software can test."""
+def carrier_of(test: Test, scope: Scope) -> str | None:
+    """Return the kind of event that carries a test's signals, or None if they always exist."""
+    kinds = {scope.signals[name].event for name in test.signals}
+    if len(kinds) > 1:
+        raise ValueError("an event's signals cannot be mixed with others. Put those in 'during'.")
+    return kinds.pop() if kinds else None
 
-    def findings(self, scope: Scope) -> Iterator[Finding]:
-        yield from super().findings(scope)
-        for name, info in self.known_signals(scope.signals).items():
-            if not info.on_board:
+
+def _continuous(test: Test, scope: Scope) -> Test:
+    if kind := carrier_of(test, scope):
+        raise ValueError(
+            f"{test.signals[0]} exists only at each {kind}: use 'always', 'where' or 'statistic'"
+        )
+    return test
+
+
+class Condition(Phrase):
+    """A condition on signals that exist at every moment."""
+
+    def read(self, scope: Scope) -> Test:
+        return _continuous(parse_test(self, scope), scope)
+
+
+class AnyCondition(Phrase):
+    """A condition on such signals, or else on those of one kind of event."""
+
+    def read(self, scope: Scope) -> Test:
+        carrier_of(test := parse_test(self, scope), scope)
+        return test
+
+
+class EventCondition(Phrase):
+    """A condition on the signals of one kind of event."""
+
+    def read(self, scope: Scope) -> Test:
+        if not carrier_of(test := parse_test(self, scope), scope):
+            raise ValueError("this needs an event's signal, like axis_knowledge_error")
+        return test
+
+
+class OnBoardCondition(Phrase):
+    """A condition that flight software can test: limits on what it sees."""
+
+    def read(self, scope: Scope) -> Test:
+        test = parse_test(self, scope)
+        for name in test.signals:
+            if not scope.signals[name].on_board:
                 seen = ", ".join(n for n, other in scope.signals.items() if other.on_board)
-                yield Finding(f"flight software cannot see {name}. It sees: {seen or 'nothing'}.")
+                raise ValueError(f"flight software cannot see {name}. It sees: {seen}.")
+        for part in test.parts():
+            if isinstance(part, Compare):
+                thresholds(part)
+        return test
+
+
+def thresholds(part: Compare) -> tuple[str, tuple[float, ...]]:
+    """Return the signal of a limit, and the values at which the comparison can turn."""
+    match part.measured, part.limit:
+        case Signal(name=name), Constant(number=edge):
+            return name, (edge,)
+        case Apply(function="abs", operands=(Signal(name=name),)), Constant(number=edge):
+            return name, (edge, -edge)
+    raise ValueError("on board, compare a signal or its abs() with a constant")
+
+
+class Statistic(Phrase):
+    """A condition on statistics."""
+
+    def read(self, scope: Scope) -> Test:
+        test = parse_test(self, scope, statistics=True)
+        sampled = carrier_of(test, scope)
+        for part in test.parts():
+            if not isinstance(part, Compare) or _loose(part.measured) or _loose(part.limit):
+                raise ValueError("put each signal inside a statistic, as in mean(power) <= 5 W")
+        for node in test.walk():
+            if isinstance(node, Aggregate):
+                if node.kind == "percentile" and node.limit is None:
+                    raise ValueError("compare a percentile, by itself, with a constant")
+                if sampled and node.kind in ("time", "integral"):
+                    raise ValueError(f"{node.kind}() needs signals that exist at every moment")
+        return test
+
+
+def _loose(term: Term) -> bool:
+    return any(map(_loose, term.operands)) if isinstance(term, Apply) else isinstance(term, Signal)
+
+
+class EventName(Phrase):
+    def read(self, scope: Scope) -> Occurrence:
+        return parse_occurrence(self, scope.events)
+
+
+class Trigger(Phrase):
+    """An event, or a condition's coming true."""
+
+    def read(self, scope: Scope) -> Test | Occurrence:
+        found = parse_trigger(self, scope)
+        return _continuous(found, scope) if isinstance(found, Test) else found

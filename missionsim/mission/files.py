@@ -1,6 +1,7 @@
 """The one place where input files are found, read and decoded."""
 
 import codecs
+import hashlib
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -40,6 +41,10 @@ class InputFile:
     def text(self) -> str:
         """The contents with plain line ends, whichever way an editor encoded them."""
         return self._decoded().replace("\r\n", "\n").replace("\r", "\n")
+
+    @property
+    def digest(self) -> str:
+        return hashlib.sha256(self.data).hexdigest()
 
     def error(self, message: str, line: int | None = None, key: str = "") -> InputError:
         return InputError(Problem(message, str(self.path), line, key))

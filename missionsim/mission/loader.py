@@ -10,6 +10,7 @@ from missionsim.mission.document import Table, override, place_of, read_tree
 from missionsim.mission.model import Mission
 from missionsim.mission.problems import Finding, InputError, Key, Problem, dotted
 from missionsim.mission.section import Scope, Section
+from missionsim.mission.sheets import RequirementSheet, attach
 
 Part = TypeVar("Part", bound=Section)
 
@@ -24,9 +25,10 @@ def gather(path: Path, settings: Sequence[str]) -> Table:
 
 
 def mission_of(tree: Table, scope_of: Callable[[Mission], Scope]) -> Mission:
-    mission = validated(Mission, tree, tree)
     problems: list[Problem] = []
     doubts: list[Problem] = []
+    _take_in_sheets(tree, doubts)
+    mission = validated(Mission, tree, tree)
     for found in _findings(mission, scope_of(mission), ()):
         if isinstance(found, Problem):
             problems.append(found)
@@ -35,6 +37,18 @@ def mission_of(tree: Table, scope_of: Callable[[Mission], Scope]) -> Mission:
     if problems:
         raise InputError(*dict.fromkeys(problems))
     return mission.read_from(tree, tuple(doubts))
+
+
+def _take_in_sheets(tree: Table, doubts: list[Problem]) -> None:
+    """Put the rows of the sheets among the requirements, so that the mission stands alone."""
+    if named := tree.pop("requirement_sheets", None):
+        place, rows = tree.places["requirement_sheets"], []
+        tree["requirement_sheets"] = named = named if isinstance(named, list) else [named]
+        for i, data in enumerate(named):
+            rows += validated(RequirementSheet, data, tree, ("requirement_sheets", i)).rows(doubts)
+        del tree["requirement_sheets"]
+        if isinstance(written := tree.get("requirements") or [], list):
+            tree.put("requirements", attach(rows, written, doubts), place)
 
 
 def validated(kind: type[Part], data: Any, tree: Table, key: Key = ()) -> Part:

@@ -14,9 +14,10 @@ from missionsim.mission.ground import Ground
 from missionsim.mission.orbit import Orbit
 from missionsim.mission.power import PowerSystem
 from missionsim.mission.problems import Finding, Problem
-from missionsim.mission.requirements import Requirement
+from missionsim.mission.requirements import Requirement, tree_findings
 from missionsim.mission.resolved import Resolved, resolve
 from missionsim.mission.section import Scope, Section, key
+from missionsim.mission.sheets import RequirementSheet
 from missionsim.mission.spacecraft import Separation, Spacecraft
 from missionsim.mission.values import Instant, Period
 
@@ -48,6 +49,9 @@ class Mission(Section):
     flight: Flight = key("The flight software.", {})
     power: PowerSystem = key("Array, battery and loads.", {})
     ground: Ground = key("Stations and the team.", {})
+    requirement_sheets: tuple[RequirementSheet, ...] = key(
+        "Files of requirements. Those under `requirements` add their checks to them by id.", []
+    )
     requirements: tuple[Requirement, ...] = key("What must hold.", [])
     output: Output = key("What is written.", {})
 
@@ -55,6 +59,8 @@ class Mission(Section):
     _warnings: tuple[Problem, ...] = PrivateAttr(())
 
     def findings(self, scope: Scope) -> Iterator[Finding]:
+        for finding in tree_findings(self.requirements):
+            yield Finding(finding.message, ("requirements", *finding.key))
         if (self.epoch + timedelta(seconds=self.duration)).year >= 2053:
             yield Finding("the Sun's ephemeris needs the run to end before 2053", ("epoch",))
 

@@ -1,64 +1,133 @@
 """The `requirements` section."""
 
-from collections.abc import Iterator
-from typing import Self
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import BeforeValidator, model_validator
 
-from missionsim.mission.expression import Condition
+from missionsim.mission.expression import (
+    AnyCondition,
+    Condition,
+    EventCondition,
+    EventName,
+    Statistic,
+    Trigger,
+    carrier_of,
+)
 from missionsim.mission.problems import Finding, suggest
 from missionsim.mission.section import Scope, Section, key
-from missionsim.mission.values import Period
+from missionsim.mission.units import in_si
+from missionsim.mission.values import Duration, Period
 
-_FORMS = {
-    "eventually": {"within", "after"},
-    "always": {"during"},
-    "every": {"where", "during", "delivered_within"},
+#: The key that starts each form of check, and the keys that go with it.
+FORMS = {
+    "eventually": ("held_for", "within", "after"),
+    "always": ("during", "grace"),
+    "every": ("event", "where", "during", "delivered_within"),
+    "whenever": ("then", "within", "during"),
+    "statistic": ("over", "during", "whole_windows", "delivered_within"),
 }
+MAX_WINDOW_S, MAX_LEVELS = 30 * 86400, 32
+
+Method = Literal["simulation", "analysis", "inspection", "demonstration", "test"]
+
+
+def _window(value: Any) -> Any:
+    if not isinstance(value, str) or not value.strip()[:1].isalpha():
+        if not 1e-3 <= (span := in_si(str(value), "s")) <= MAX_WINDOW_S:
+            raise ValueError(f"a window is from 1 ms to {MAX_WINDOW_S // 86400} days long")
+        return span
+    if (word := value.lower().split()[-1]) not in ("run", "orbit"):
+        raise ValueError(f"expected run, orbit or a time like 90 min, found {value!r}")
+    return word
+
+
+class Waiver(Section):
+    """An accepted miss."""
+
+    by: str = key("Who granted it.", min_length=1)
+    reason: str = key("Why.", min_length=1)
 
 
 class Requirement(Section):
     """A requirement, and the check that decides it."""
 
-    id: str = key("Its number or name.")
+    id: str = key("Its number or name.", min_length=1)
     text: str = key("What it asks.", "")
+    parent: str | None = key("The id of the requirement that it flows from.", None)
+    rationale: str = key("Why it is needed.", "")
+    method: Annotated[Method | None, BeforeValidator(lambda v: v and str(v).lower())] = key(
+        "How it is verified. Left out, by its check.", None
+    )
+    source: str = key("Where it is kept. A sheet fills this in.", "")
+    waiver: Waiver | None = key("Show it as waived, whatever its check finds.", None)
+
     eventually: Condition | None = key("A condition that must come true.", None)
+    held_for: Duration | None = key("It must then stay true this long.", None)
+    whenever: Trigger | None = key("An event, or a condition's coming true.", None)
+    then: Trigger | None = key("The event or condition that must answer each.", None)
     within: Period | None = key("The deadline. Left out, the mission's duration.", None)
-    after: str | None = key("The event that starts the clock. Left out, separation.", None)
-    always: Condition | None = key("A condition that must stay true.", None)
+    after: EventName | None = key("The event that starts the clock. Left out, separation.", None)
+    always: AnyCondition | None = key("A condition that must stay true.", None)
+    every: Period | None = key("Longest gap between events.", None)
+    event: EventName | None = key("The event that must recur.", None)
+    where: EventCondition | None = key("Count only events whose signals meet this.", None)
+    statistic: Statistic | None = key("A condition on statistics, like mean(power) <= 5 W.", None)
+    over: Annotated[Literal["run", "orbit"] | float, BeforeValidator(_window)] | None = key(
+        "`run`, each `orbit`, or a rolling window of this length. Left out, the run.", None
+    )
     during: Condition | None = key("When the check applies. Left out, throughout.", None)
-    every: Period | None = key("Longest gap between epochs at which `where` holds.", None)
-    where: Condition | None = key("A condition on the signals of an event.", None)
+    whole_windows: bool | None = key("Skip windows that are partly outside `during`.", None)
+    grace: Duration | None = key("Time to settle, each time that `during` comes true.", None)
     delivered_within: Period | None = key(
         "Count only events that arrive this soon after their epoch, and do not hold the last such"
         " span of the run against it.",
         None,
     )
 
+    @property
+    def form(self) -> str | None:
+        return next((form for form in FORMS if getattr(self, form) is not None), None)
+
     @model_validator(mode="after")
     def _one_form(self) -> Self:
-        given = {name for name, value in self if value is not None} - {"id", "text"}
-        if len(forms := given & set(_FORMS)) != 1:
-            raise ValueError("give one of 'eventually', 'always' and 'every'")
-        form = forms.pop()
-        if stray := given - {form} - _FORMS[form]:
+        keys = {name for form, more in FORMS.items() for name in (form, *more)}
+        given, form = {name for name in keys if getattr(self, name) is not None}, self.form
+        if len(given & set(FORMS)) > 1 or (given and not form):
+            raise ValueError(f"give one of: {', '.join(FORMS)}")
+        if form and (stray := given - {form, *FORMS[form]}):
             raise ValueError(f"{min(stray)!r} does not go with {form!r}")
-        if self.every and not self.where:
-            raise ValueError("'every' needs 'where'")
+        if form == "every" and not (self.where or self.event):
+            raise ValueError("'every' needs 'event' or 'where'")
+        if form == "whenever" and not (self.then and self.within):
+            raise ValueError("'whenever' needs 'then' and 'within'")
         return self
 
     def findings(self, scope: Scope) -> Iterator[Finding]:
-        if sum(other.id == self.id for other in scope.mission.requirements) > 1:
-            yield Finding(f"two requirements have the id {self.id!r}", ("id",))
-        if self.after and self.after not in scope.events:
-            yield Finding(
-                f"{self.after!r} is no event. {suggest(self.after, scope.events)}", ("after",)
-            )
-        for name, condition in self:
-            if not isinstance(condition, Condition):
-                continue
-            kinds = {info.event for info in condition.known_signals(scope.signals).values()}
-            if len(kinds) > 1 or (any(kinds) and name in ("eventually", "during")):
-                yield Finding("an event's signals go alone, in 'always' or 'where'", (name,))
-            elif name == "where" and None in kinds:
-                yield Finding("this needs an event's signal, like axis_knowledge_error", (name,))
+        with suppress(ValueError):  # Each key reports its own fault.
+            if self.event and self.where:
+                kind = carrier_of(self.where.read(scope), scope)
+                if self.event.read(scope).kind != kind:
+                    yield Finding(f"the signals of 'where' come with each {kind}", ("event",))
+            late = self.statistic and self.delivered_within
+            if self.statistic and late and not carrier_of(self.statistic.read(scope), scope):
+                yield Finding("this goes only with an event's signals", ("delivered_within",))
+
+
+def tree_findings(requirements: Sequence[Requirement]) -> Iterator[Finding]:
+    """Yield the faults in how requirements refer to each other."""
+    counts = Counter(rule.id for rule in requirements)
+    parents = {rule.id: rule.parent for rule in requirements}
+    for i, rule in enumerate(requirements):
+        if counts[rule.id] > 1:
+            yield Finding(f"two requirements have the id {rule.id!r}", (i, "id"))
+        if rule.parent and rule.parent not in parents:
+            hint = suggest(rule.parent, parents)
+            yield Finding(f"no requirement has the id {rule.parent!r}. {hint}", (i, "parent"))
+        above: str | None = rule.id
+        for _ in range(MAX_LEVELS):
+            above = parents.get(above or "")
+        if above:
+            yield Finding(f"the parents loop, or are over {MAX_LEVELS} deep", (i, "parent"))

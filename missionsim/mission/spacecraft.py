@@ -172,6 +172,10 @@ class Spacecraft(Section):
         "k in the eddy-current torque k (w x B) x B. A thin sphere has 2 pi r^4 d / 3 rho.",
         "0 m^4/ohm",
     )
+    boresights: dict[str, Axis] = key(
+        "Axes by name. Each has the signals `NAME.ram_angle`, `.nadir_angle` and `.sun_angle`.",
+        {},
+    )
     rods: dict[str, Rod] = key("Torque rods and coils, by name.", {}, max_length=MAX_ACTUATORS)
     dampers: dict[str, Damper] = key("Ring dampers on independent axes, by name.", {}, max_length=3)
     sensors: dict[str, Sensor] = key("Sensors, by name.", {}, max_length=16)

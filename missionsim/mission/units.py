@@ -132,3 +132,10 @@ def _registry() -> Any:
     import pint
 
     return pint.UnitRegistry()
+
+
+def unit_for(dimension: Dimension) -> str:
+    """Return a unit in which to show a value of this dimension."""
+    usual = ("", "s", "deg", "deg/s", "W", "Wh", "km", "N m s", "A m^2", "nT", "MB", "bps")
+    spelt = " ".join(base if power == 1 else f"{base}^{power:g}" for base, power in dimension)
+    return next((unit for unit in usual if dimension_of(unit) == dimension), spelt)

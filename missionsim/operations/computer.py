@@ -44,6 +44,8 @@ class Computer:
         return self._flight.modes.get(self.mode) or Mode.model_validate({})
 
     def enter(self, mode: str, reason: str) -> None:
+        if self.mode != OFF:
+            self._engine.log("modes", "mode_end", self.mode)
         self.mode = mode
         self._engine.hold("mode", [OFF, *self._flight.modes].index(mode))
         self._engine.plant.alternate(self.settings.alternate)
@@ -68,6 +70,8 @@ class Computer:
         ]
         sensors = self.active * sum(s.power for s in mission.spacecraft.sensors.values())
         self._engine.plant.switch(sensors + sum(load.power for load in on), self.shedding)
+        self._engine.hold("in_contact", self.in_contact)
+        self._engine.hold("shedding", self.shedding)
         self._engine.hold("adc_load", sensors + sum(load.power for load in on if load.adc))
 
     def load_queue(self, commands: Sequence[Command]) -> None:
@@ -81,13 +85,11 @@ class Computer:
         engine = self._engine
         while True:
             yield engine.after(self._flight.period)  # A mode lasts at least one tick.
-            ways = self.settings.next
-            if way := next((way for way in ways if engine.holds(way.when)), None):
-                self.enter(way.to, "its condition was met")
+            ways = [(way, way.when.read(engine.scope)) for way in self.settings.next]
+            if way := next((way for way, test in ways if test.holds(engine)), None):
+                self.enter(way.to, f"because {way.when}")
                 continue
-            guard = engine.may_change([way.when for way in ways])
-            yield guard | engine.next("mode")
-            engine.forget(guard)
+            yield from engine.may_change([test for _, test in ways], engine.next("mode"))
 
     def _run_queue(self) -> Procedure:
         engine = self._engine

@@ -6,16 +6,19 @@ changes takes effect at the next tick.
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Generator
 from typing import Any, TypeAlias
 
 import simpy
 
 from missionsim.environment.world import Environment
-from missionsim.mission.expression import Condition
+from missionsim.mission.expression import thresholds
 from missionsim.mission.model import Mission
+from missionsim.mission.terms import Compare, Test
+from missionsim.operations.block import Block, Held
 from missionsim.operations.events import Event
-from missionsim.operations.signals import ON_BOARD, Block, scope_of
+from missionsim.operations.signals import ON_BOARD, formulas_of, scope_of
 from missionsim.plant.plant import Plant
 
 Procedure: TypeAlias = Generator[simpy.Event, Any, None]
@@ -25,14 +28,15 @@ class Engine:
     """What every actor shares: the clock, the log, the plant and the environment."""
 
     def __init__(self, mission: Mission) -> None:
-        self.mission, self.signals = mission, scope_of(mission).signals
+        self.mission, self.scope = mission, scope_of(mission)
+        self._formulas = formulas_of(mission)
         self.world = Environment(mission)
         self.plant = Plant(mission, self.world)
         self.simpy = simpy.Environment()
         #: Re-entry brings this forward.
         self.end_s = mission.duration
         self.events: list[Event] = []
-        self.held: dict[str, list[tuple[float, float]]] = {"mode": [(0, 0)], "adc_load": [(0, 0)]}
+        self.held: dict[str, Held] = defaultdict(Held)
         self._next: dict[str, simpy.Event] = {}
         self._guards: dict[simpy.Event, list[tuple[str, float, float]]] = {}
 
@@ -55,15 +59,17 @@ class Engine:
 
     def log(self, actor: str, kind: str, subject: str = "", detail: str = "", **more: Any) -> None:
         self.events.append(Event(self.now_s, actor, kind, subject, detail, **more))
-        if kind in self._next:
-            self._next.pop(kind).succeed()
+        self._wake(kind)
 
     def hold(self, name: str, value: float) -> None:
-        self.held[name].append((self.now_s, value))
+        """Set a signal that is not the plant's."""
+        if value != self.held[name].value:
+            self.held[name].set(self.now_s, value)
+            self._wake(f"signal {name}")
 
-    def holds(self, condition: Condition) -> bool:
-        values = {name: self.plant.read(place) for name, place in ON_BOARD.items()}
-        return bool(condition.holds(values, self.signals))
+    def __getitem__(self, name: str) -> float:
+        """Return an on-board signal."""
+        return self.plant.read(ON_BOARD[name]) if name in ON_BOARD else self.held[name].value
 
     def leaves(self, bands: list[tuple[str, float, float]]) -> simpy.Event:
         """Return an event for when an on-board signal is outside its band."""
@@ -72,16 +78,18 @@ class Engine:
         self._set_guards()
         return event
 
-    def may_change(self, conditions: list[Condition]) -> simpy.Event:
-        """Return an event for when a signal crosses any threshold of these conditions."""
-        bands = []
-        for c in (c for condition in conditions for c in condition.comparisons):
-            value, limit = self.plant.read(ON_BOARD[c.signal]), c.limit(self.signals)
-            for edge in (limit, -limit) if c.absolute else (limit,):
-                low = math.nextafter(edge, math.inf) if value > edge else -math.inf
-                high = math.nextafter(edge, -math.inf) if value < edge else math.inf
-                bands.append((c.signal, *((edge, edge) if value == edge else (low, high))))
-        return self.leaves(bands)
+    def may_change(self, tests: list[Test], *others: simpy.Event) -> Procedure:
+        """Wait until any of these on-board tests may have turned, or for one of these events."""
+        bands, held = [], {name for test in tests for name in test.signals if name not in ON_BOARD}
+        for part in (part for test in tests for part in test.parts() if isinstance(part, Compare)):
+            name, edges = thresholds(part)
+            for edge in edges if name in ON_BOARD else ():
+                low = math.nextafter(edge, math.inf) if self[name] > edge else -math.inf
+                high = math.nextafter(edge, -math.inf) if self[name] < edge else math.inf
+                bands.append((name, *((edge, edge) if self[name] == edge else (low, high))))
+        guard = self.leaves(bands)
+        yield self.simpy.any_of([guard, *(self.next(f"signal {n}") for n in sorted(held)), *others])
+        self.forget(guard)
 
     def forget(self, guard: simpy.Event) -> None:
         self._guards.pop(guard, None)
@@ -98,7 +106,12 @@ class Engine:
             if self.plant.advance(int(due) if due <= end_us else last_us):
                 self._wake_guards()
             if self.plant.full or self.plant.now_us >= last_us:
-                observe(Block(self.mission, self.world, self.plant.take_trace(), self.held))
+                known = (self.mission, self.world, self._formulas, self.held, self.events)
+                observe(Block(*known, self.plant.take_trace(), self.plant.now_us / 1e6))
+
+    def _wake(self, kind: str) -> None:
+        if kind in self._next:
+            self._next.pop(kind).succeed()
 
     def _set_guards(self) -> None:
         self.plant.guard([band for bands in self._guards.values() for band in bands])

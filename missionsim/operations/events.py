@@ -17,3 +17,7 @@ class Event:
     epoch_s: float | None = None
     #: Numbers that it carries, in SI units. Some are signals that requirements can use.
     values: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def moment_s(self) -> float:
+        return self.t_s if self.epoch_s is None else self.epoch_s

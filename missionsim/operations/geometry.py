@@ -14,6 +14,8 @@ LOOK_AHEAD_S = 1800.0
 
 def eclipse(engine: Engine, kind: str) -> Procedure:
     def change(shadow: Window | None) -> None:
+        if kind == "umbra":
+            engine.hold("eclipse", bool(shadow))
         engine.log("eclipse", f"{kind}_{'entry' if shadow else 'exit'}")
 
     return _follow(engine, partial(shadows, engine.world, kind), change)

@@ -1,131 +1,139 @@
-"""The signals that requirements can name, and the block of steps that they are computed from."""
+"""The signals and events that a mission's conditions can name."""
 
-from collections.abc import Callable
-from functools import cached_property
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import TypeAlias
 
 import numpy as np
 
 from missionsim.compiled.records import Array
-from missionsim.environment.world import Environment
 from missionsim.mission.flight import OFF
 from missionsim.mission.model import Mission
+from missionsim.mission.orbit import EARTH_RADIUS
 from missionsim.mission.section import Scope, SignalInfo
+from missionsim.mission.values import Triple
+from missionsim.operations.block import Block
 
-EVENTS = (
-    *(
-        "separation",
-        "activation",
-        "mode",
-        "watchdog",
-        "aos",
-        "los",
-        "contact",
-        "downlink",
-        "upload",
-    ),
-    *("determination", "umbra_entry", "umbra_exit", "penumbra_entry", "penumbra_exit"),
-    *("shed", "restore", "reentry"),
-)
-#: The on-board signals, and their places on the plant's board.
+Formula: TypeAlias = Callable[[Block], Array]
+Entry: TypeAlias = tuple[str, SignalInfo, Formula]
+
+#: The places on the plant's board of the on-board signals that no actor holds.
 ON_BOARD = {"estimated_spin_rate": "io.spin_rate", "state_of_charge": "charge"}
 
-
-class Block:
-    """Every step of the integrator over a span. `block[name]` is a signal in SI units."""
-
-    def __init__(
-        self, mission: Mission, world: Environment, trace: dict[str, Array], held: dict[str, Any]
-    ) -> None:
-        self.craft, self.world, self.trace, self._held = mission.spacecraft, world, trace, held
-        self.t = trace["t"]
-        self._values: dict[str, Array] = {}
-
-    def __getitem__(self, name: str) -> Array:
-        if name not in self._values:
-            self._values[name] = _SIGNALS[name][1](self)
-        return self._values[name]
-
-    def held(self, name: str) -> Array:
-        """Return a value that actors set."""
-        times, values = np.array(self._held[name]).T
-        return np.repeat(values, np.diff(np.searchsorted(self.t, times), append=len(self.t)))
-
-    def along_axis(self, vectors: Array) -> Array:
-        return np.einsum("i,in->n", self.craft.spin_axis, vectors)
-
-    @cached_property
-    def momentum(self) -> Array:
-        body = np.einsum("ij,jn->in", self.craft.platform_inertia(), self.trace["rate"])
-        return body + self.trace["fluid"]
-
-
-def rotated(q: Array, a: Any) -> Array:
-    """Return the body vector a in inertial axes, for quaternions along the last axis."""
-    (x, y, z, w), (i, j, k) = q, a
-    u, v, s = 2 * (y * k - z * j), 2 * (z * i - x * k), 2 * (x * j - y * i)
-    return np.array(
-        [i + w * u + y * s - z * v, j + w * v + z * u - x * s, k + w * s + x * v - y * u]
-    )
+#: The signals that exist only at the epochs of an event, which carries them in its `values`.
+CARRIED = {
+    "axis_knowledge_error": SignalInfo(
+        "Determined against true spin axis.", "deg", event="determination"
+    ),
+    "rate_knowledge_error": SignalInfo(
+        "Determined against true spin rate.", "deg/s", event="determination"
+    ),
+    "believed_axis_error": SignalInfo(
+        "`axis_error` as the ground determined it.", "deg", event="determination"
+    ),
+    "chords": SignalInfo("Earth chords that the ground found in a burst.", event="burst"),
+}
 
 
 def _size(vectors: Array) -> Array:
     return np.sqrt(np.einsum("in,in->n", vectors, vectors))
 
 
+def _along_axis(block: Block, vectors: Array) -> Array:
+    return np.einsum("i,in->n", block.mission.spacecraft.spin_axis, vectors)
+
+
 def _axis_error(block: Block) -> Array:
-    # The normal moves by under 0.001 deg in a second, and smoothly.
-    coarse = np.append(block.t[::20], block.t[-1])
-    normal = [np.interp(block.t, coarse, n) for n in block.world.sample("normal", coarse).T]
-    cosine = np.einsum("in,in->n", rotated(block.trace["attitude"], block.craft.spin_axis), normal)
-    sense = {"either": np.abs, "normal": np.positive, "antinormal": np.negative}
-    return np.arccos(np.clip(sense[block.craft.axis_sense](cosine), -1, 1))
+    craft = block.mission.spacecraft
+    sense = {"either": np.abs, "normal": np.positive, "antinormal": np.negative}[craft.axis_sense]
+    return np.arccos(sense(block.cosine(craft.spin_axis, block.sky("normal"))))
 
 
 def _nutation(block: Block) -> Array:
+    platform = block.mission.spacecraft.platform_inertia()
+    momentum = np.einsum("ij,jn->in", platform, block.trace["rate"]) + block.trace["fluid"]
     with np.errstate(invalid="ignore"):
-        cosine = np.abs(block.along_axis(block.momentum)) / _size(block.momentum)
-    return np.arccos(np.minimum(cosine, 1))
+        return np.arccos(np.minimum(np.abs(_along_axis(block, momentum)) / _size(momentum), 1))
 
 
-def _traced(name: str) -> Callable[[Block], Array]:
-    return lambda block: block.trace[name]
+def _latitude(block: Block) -> Array:
+    position = block.sky("position").T
+    return np.arcsin(np.einsum("in,ni->n", position, block.sky("pole")) / _size(position))
 
 
-_SIGNALS: dict[str, tuple[SignalInfo, Callable[[Block], Array]]] = {
-    "mode": (SignalInfo("The mode."), lambda b: b.held("mode")),
-    "rate": (SignalInfo("Size of the body rate.", "deg/s"), lambda b: _size(b.trace["rate"])),
-    "spin_rate": (
-        SignalInfo("Rate about the spin axis.", "deg/s"),
-        lambda b: b.along_axis(b.trace["rate"]),
-    ),
-    "axis_error": (SignalInfo("Spin axis to orbit normal.", "deg"), _axis_error),
-    "nutation": (SignalInfo("Spin axis to angular momentum.", "deg"), _nutation),
-    "sunlight": (SignalInfo("Part of the Sun's disc in view."), _traced("sunlight")),
-    "power": (SignalInfo("All loads.", "W"), _traced("power")),
-    "rod_power": (SignalInfo("The rods' load.", "W"), _traced("rod_power")),
-    "adc_power": (
-        SignalInfo("Rods, sensors and loads marked adc.", "W"),
-        lambda b: b["rod_power"] + b.held("adc_load"),
-    ),
-    "generated_power": (SignalInfo("The array's power.", "W"), _traced("generated")),
-    "state_of_charge": (SignalInfo("Of the battery.", on_board=True), _traced("charge")),
-    "estimated_spin_rate": (
-        SignalInfo("On-board estimate.", "deg/s", on_board=True),
-        _traced("io.spin_rate"),
-    ),
-}
+def _traced(name: str, row: int | None = None) -> Formula:
+    return lambda block: block.trace[name] if row is None else block.trace[name][row]
+
+
+def _held(name: str) -> Formula:
+    return lambda block: block.held[name].at(block.t)
+
+
+def _angle(axis: Triple, sky: str, sign: float) -> Formula:
+    return lambda block: np.arccos(sign * block.cosine(axis, block.sky(sky)))
+
+
+def _motion(mission: Mission) -> Iterator[Entry]:
+    yield "rate", SignalInfo("Size of the body rate.", "deg/s"), lambda b: _size(b.trace["rate"])
+    for i, axis in enumerate("xyz"):
+        yield f"rate_{axis}", SignalInfo(f"Body rate about {axis}.", "deg/s"), _traced("rate", i)
+    spin = SignalInfo("Signed rate about the spin axis.", "deg/s")
+    yield "spin_rate", spin, lambda b: _along_axis(b, b.trace["rate"])
+    yield "axis_error", SignalInfo("Spin axis to orbit normal.", "deg"), _axis_error
+    yield "nutation", SignalInfo("Spin axis to angular momentum.", "deg"), _nutation
+    targets = (("ram", "velocity", 1), ("nadir", "position", -1), ("sun", "sun", 1))
+    for name, boresight in mission.spacecraft.boresights.items():
+        for target, sky, sign in targets:
+            info = SignalInfo(f"From this boresight to the {target} direction.", "deg")
+            yield f"{name}.{target}_angle", info, _angle(boresight, sky, sign)
+    if any(law.law == "field_spin_rate" for law in mission.flight.estimation):
+        info = SignalInfo("The on-board estimate of `spin_rate`.", "deg/s", on_board=True)
+        yield "estimated_spin_rate", info, _traced("io.spin_rate")
+
+
+def _orbit() -> Iterator[Entry]:
+    yield "elapsed", SignalInfo("Time since separation.", "h"), _traced("t")
+    height = SignalInfo("Height above the equator's radius.", "km")
+    yield "altitude", height, lambda b: _size(b.sky("position").T) - EARTH_RADIUS
+    yield "latitude", SignalInfo("Geocentric latitude.", "deg"), _latitude
+    yield "sunlight", SignalInfo("Part of the Sun's disc in view."), _traced("sunlight")
+    yield "eclipse", SignalInfo("In the umbra.", flag=True, on_board=True), _held("eclipse")
+
+
+def _power(mission: Mission) -> Iterator[Entry]:
+    yield "power", SignalInfo("All loads.", "W"), _traced("power")
+    yield "rod_power", SignalInfo("The rods' load.", "W"), _traced("rod_power")
+    yield "rod_on", SignalInfo("A rod is driven.", flag=True), _traced("rod_on")
+    adc = SignalInfo("Rods, sensors and loads marked `adc`.", "W")
+    yield "adc_power", adc, lambda b: b["rod_power"] + _held("adc_load")(b)
+    yield "generated_power", SignalInfo("The array's power.", "W"), _traced("generated")
+    if mission.power.battery:
+        charge = SignalInfo("Of the battery, from 0 to 1.", "%", on_board=True)
+        yield "state_of_charge", charge, _traced("charge")
+
+
+def _operations(mission: Mission) -> Iterator[Entry]:
+    modes = (OFF, *mission.flight.modes)
+    mode = SignalInfo("`off` until activation, then a mode.", choices=modes, on_board=True)
+    yield "mode", mode, _held("mode")
+    for name, doc in (("in_contact", "A pass is being worked."), ("shedding", "Loads are shed.")):
+        yield name, SignalInfo(doc, flag=True, on_board=True), _held(name)
+
+
+def _entries(mission: Mission) -> list[Entry]:
+    return [*_operations(mission), *_motion(mission), *_orbit(), *_power(mission)]
+
+
+def formulas_of(mission: Mission) -> dict[str, Formula]:
+    return {name: formula for name, _, formula in _entries(mission)}
 
 
 def scope_of(mission: Mission) -> Scope:
     """Return the signals and events that this mission has."""
-    signals = {name: info for name, (info, _) in _SIGNALS.items()}
-    signals["mode"] = SignalInfo("The mode.", choices=(OFF, *mission.flight.modes))
-    if not mission.power.battery:
-        del signals["state_of_charge"]
-    if not any(law.law == "field_spin_rate" for law in mission.flight.estimation):
-        del signals["estimated_spin_rate"]
-    for name, unit in (("axis", "deg"), ("rate", "deg/s")):
-        doc = f"Determined against true spin {name}."
-        signals[f"{name}_knowledge_error"] = SignalInfo(doc, unit, event="determination")
-    return Scope(mission, signals, dict.fromkeys(EVENTS, ()))
+    subjects = {
+        "mode mode_end": tuple(mission.flight.modes),
+        "aos los contact downlink upload": tuple(mission.ground.stations),
+        "separation activation watchdog burst determination shed restore reentry": (),
+        "umbra_entry umbra_exit penumbra_entry penumbra_exit": (),
+    }
+    events = {kind: names for kinds, names in subjects.items() for kind in kinds.split()}
+    return Scope(mission, {name: info for name, info, _ in _entries(mission)} | CARRIED, events)

@@ -81,9 +81,15 @@ class Team:
     def _process(self, now_s: float) -> None:
         while self._inbox and self._inbox[0].t_s + self._ground.turnaround <= now_s:
             downlink = self._inbox.popleft()
-            for fix in self._dynamics.receive(downlink) if self._dynamics else ():
+            if not self._dynamics:
+                continue
+            for start_s, chords in self._dynamics.chords(downlink):
+                detail, count = f"from {start_s:.0f} s: {chords} chords", {"chords": chords}
+                self._engine.log("team", "burst", "", detail, epoch_s=start_s, values=count)
+            for fix in self._dynamics.receive(downlink):
                 values = {f"axis_{c}": float(a) for c, a in zip("xyz", fix.axis, strict=True)}
                 values |= {"spin_rate": fix.spin_rate, "axis_error": fix.axis_error}
+                values["believed_axis_error"] = fix.axis_error
                 apart = float(angle_between(fix.axis, fix.two_cone_axis))
                 values |= {"two_cone_offset": apart, "rejected": fix.rejected}
                 detail = (

@@ -1,31 +1,41 @@
 """The true state at regular times, taken from the steps of the integrator."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from missionsim.compiled.records import Array
-from missionsim.operations.signals import Block
+from missionsim.operations.block import Block
 
 
 class Sampler:
     """Samples between two steps are interpolated; none of them affects the run."""
 
-    def __init__(self, period_s: float, end_s: float) -> None:
-        period_us = round(period_s * 1e6)
-        self.t = np.arange(0, round(end_s * 1e6) + 1, period_us) / 1e6
-        self.taken, self._last = 0, np.empty((9, 0))
-        self._rows: list[Array] = []
+    def __init__(self, period_s: float, traced: Sequence[str], sky: Sequence[str] = ()) -> None:
+        self._period_us, self._taken = round(period_s * 1e6), 0
+        self._traced, self._sky = ("t", *traced), sky
+        self._last: dict[str, Array] = {}
+        self._pieces: dict[str, list[Array]] = {name: [] for name in (*self._traced, *sky)}
 
-    def observe(self, block: Block) -> None:
-        due = self.t[self.taken : np.searchsorted(self.t, block.t[-1], "right")]
-        self.taken += len(due)
-        after = np.searchsorted(block.t, due)
+    def observe(self, block: Block, end_s: float) -> None:
+        count = round(min(block.t[-1], end_s) * 1e6) // self._period_us + 1
+        due, self._taken = np.arange(self._taken, count) * self._period_us / 1e6, count
+        after = np.minimum(np.searchsorted(block.t, due), len(block.t) - 1)
         near = np.unique(np.concatenate([np.maximum(after - 1, 0), after, [len(block.t) - 1]]))
-        names = ("t", "attitude", "rate", "charge")
-        steps = np.hstack([self._last, np.vstack([block.trace[n][..., near] for n in names])])
-        self._rows.append(np.array([np.interp(due, steps[0], row) for row in steps[1:]]))
-        self._last = steps[:, -1:]
+        steps = {name: np.atleast_2d(block.trace[name])[:, near] for name in self._traced}
+        steps = {n: np.hstack([self._last.get(n, rows[:, :0]), rows]) for n, rows in steps.items()}
+        self._last = {name: rows[:, -1:] for name, rows in steps.items()}
+        self._pieces["t"].append(due[None])
+        for name in self._traced[1:]:
+            self._pieces[name].append(
+                np.array([np.interp(due, steps["t"][0], r) for r in steps[name]])
+            )
+        for name in self._sky:
+            self._pieces[name].append(block.world.sample(name, due).T)
 
-    def states(self) -> tuple[Array, Array, Array]:
-        """Return the quaternions, the rates and the state of charge, along the last axis."""
-        rows = np.hstack(self._rows)
-        return rows[:4] / np.linalg.norm(rows[:4], axis=0), rows[4:7], rows[7]
+    def __getitem__(self, name: str) -> Array:
+        """Return the samples along the last axis."""
+        rows = np.hstack(self._pieces[name])
+        if name == "attitude":
+            return rows / np.linalg.norm(rows, axis=0)
+        return rows[0] if len(rows) == 1 else rows

@@ -1,77 +1,95 @@
 """A result as a folder of files."""
 
-import csv
 import hashlib
-import json
-import tempfile
-from collections.abc import Iterable
-from dataclasses import asdict
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from missionsim import __version__
 from missionsim.api import Result
 from missionsim.environment.sky import Clock
-from missionsim.mission.problems import InputError, Problem
+from missionsim.mission.model import Mission
+from missionsim.reports.matrix import write_junit, write_matrix, write_violations
+from missionsim.reports.publish import publish, refuse_to_replace
+from missionsim.reports.report import report_page
+from missionsim.reports.text import write_csv
+from missionsim.verification.outcome import Outcome
 
-FILES = ("mission.yaml", "events.csv", "telemetry.csv", "results.json")
+INDEX = "results.json"
+FILES = (
+    *("mission.yaml", "events.csv", "telemetry.csv", "report.html", INDEX),
+    *("matrix.md", "matrix.csv", "violations.csv", "junit.xml"),
+)
+#: results.json lists this many violations of a requirement. violations.csv has them all.
+LISTED_VIOLATIONS = 1000
 
 
 def check_folder(folder: Path) -> None:
     """Refuse a folder in which a run would replace files that an earlier run did not write."""
-    if taken := [name for name in FILES if (folder / name).exists()]:
-        try:
-            json.loads((folder / "results.json").read_bytes())["provenance"]["missionsim"]
-        except (OSError, ValueError, LookupError, TypeError):
-            message = f"{taken[0]} here is not from an earlier run. Choose another folder."
-            raise InputError(Problem(message, str(folder))) from None
+    refuse_to_replace(folder, INDEX, FILES)
 
 
 def save(result: Result, folder: str | Path) -> None:
     """Write the files. None of an earlier run is touched until all are written in full."""
-    folder = Path(folder)
-    check_folder(folder)
-    folder.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as name:
-        _write(result, Path(name))
-        for file in FILES:
-            (Path(name) / file).replace(folder / file)
+    check_folder(Path(folder))
+    summary = {
+        "format": 1,
+        "name": result.mission.name,
+        "verdict": result.verdict,
+        "end_s": result.end_s,
+        "provenance": provenance(result.mission),
+        "requirements": [_as_json(outcome) for outcome in result.requirements],
+    }
+    publish(Path(folder), INDEX, summary, lambda stage: _write(result, stage))
+
+
+def provenance(mission: Mission) -> dict[str, Any]:
+    digest = hashlib.sha256(mission.text.encode())
+    for data in mission.resolved.files.values():
+        digest.update(data)
+    return {"missionsim": __version__, "seed": mission.seed, "input_sha256": digest.hexdigest()}
+
+
+def write_mission(mission: Mission, folder: Path) -> None:
+    for name, data in {"mission.yaml": mission.text.encode(), **mission.resolved.files}.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(data)
 
 
 def _write(result: Result, folder: Path) -> None:
-    mission = result.mission
-    (folder / "mission.yaml").write_text(mission.text, "utf-8")
-    times = Clock(mission.epoch).utc([event.t_s for event in result.events])
-    rows = [
-        (e.t_s, utc, e.actor, e.event, _inert(e.subject), _inert(e.detail))
+    write_mission(result.mission, folder)
+    times = Clock(result.mission.epoch).utc([event.t_s for event in result.events])
+    rows = (
+        (e.t_s, utc, e.actor, e.event, e.subject, e.detail)
         for e, utc in zip(result.events, times, strict=True)
-    ]
-    _table(folder / "events.csv", ["t_s", "utc", "actor", "event", "subject", "detail"], rows)
-    columns = {name: values.tolist() for name, values in result.telemetry.items()}
-    columns["mode"] = [_inert(mode) for mode in columns["mode"]]
-    _table(folder / "telemetry.csv", columns, zip(*columns.values(), strict=True))
-    summary = {
-        "format": 1,
-        "name": mission.name,
-        "verdict": result.verdict,
-        "end_s": result.end_s,
-        "provenance": {
-            "missionsim": __version__,
-            "seed": mission.seed,
-            "input_sha256": hashlib.sha256(mission.text.encode()).hexdigest(),
-        },
-        "requirements": [asdict(outcome) for outcome in result.requirements],
+    )
+    write_csv(folder / "events.csv", ["t_s", "utc", "actor", "event", "subject", "detail"], rows)
+    write_csv(folder / "telemetry.csv", result.telemetry, _rows(result.telemetry))
+    write_matrix(result, folder)
+    write_violations(result, folder / "violations.csv")
+    write_junit(result, folder / "junit.xml")
+    (folder / "report.html").write_text(report_page(result, provenance(result.mission)), "utf-8")
+
+
+def _rows(columns: dict[str, Any]) -> Any:
+    for start in range(0, len(columns["t_s"]), 10_000):
+        yield from zip(*(c[start : start + 10_000].tolist() for c in columns.values()), strict=True)
+
+
+def _as_json(outcome: Outcome) -> dict[str, Any]:
+    plain = {f.name: getattr(outcome, f.name) for f in fields(outcome) if f.name != "evidence"}
+    return plain | {
+        "waiver": outcome.waiver and outcome.waiver.model_dump(),
+        "violation_count": len(outcome.violations),
+        "violations": [
+            {
+                "start_s": v.start_s,
+                "stop_s": v.stop_s,
+                "mode": v.mode,
+                "events": [
+                    {"t_s": e.t_s, "event": e.event, "subject": e.subject} for e in v.events
+                ],
+            }
+            for v in outcome.violations[:LISTED_VIOLATIONS]
+        ],
     }
-    (folder / "results.json").write_text(json.dumps(summary, indent=2) + "\n", "utf-8")
-
-
-def _inert(text: str) -> str:
-    """Keep a spreadsheet from taking text for a formula."""
-    return f"'{text}" if text.startswith(tuple("=+-@\t\r")) else text
-
-
-def _table(path: Path, header: Iterable[str], rows: Iterable[Iterable[Any]]) -> None:
-    with path.open("w", encoding="utf-8", newline="") as stream:
-        writer = csv.writer(stream)
-        writer.writerow(header)
-        writer.writerows(rows)

@@ -11,10 +11,11 @@ def missionsim(folder, *arguments):
 def test_the_drm_passes_and_its_resolved_mission_gives_the_same_bytes(tmp_path):
     assert missionsim(tmp_path, "run", "drm.yaml", "--out", "a").returncode == 0
     assert missionsim(tmp_path, "run", "a/mission.yaml", "--out", "b").returncode == 0
-    for path in (tmp_path / "a").iterdir():
-        assert path.read_bytes() == (tmp_path / "b" / path.name).read_bytes()
+    for path in (tmp_path / "a").rglob("*.*"):
+        assert path.read_bytes() == (tmp_path / "b" / path.relative_to(tmp_path / "a")).read_bytes()
     results = json.loads((tmp_path / "a/results.json").read_text())
-    assert [r["verdict"] for r in results["requirements"]] == ["pass"] * 13
+    assert {r["verdict"] for r in results["requirements"] if r["check"]} == {"pass"}
+    assert (tmp_path / "a/report.html").stat().st_size < 8e6
 
 
 def test_a_short_run_is_inconclusive_and_exits_1(tmp_path):

@@ -1,0 +1,53 @@
+"""The console, and tables on it. What users wrote is shown as it is, never as markup."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from missionsim.reports.text import printable, verdict_word
+
+console = Console(markup=False, highlight=False, emoji=False)
+
+_COLOURS = {"pass": "green", "fail": "bold red", "inconclusive": "yellow", "waived": "magenta"}
+
+
+def say(text: str, style: str = "") -> None:
+    console.print(printable(text), style=style, soft_wrap=True)
+
+
+def verdict_text(verdict: str | None) -> Text:
+    return Text(printable(verdict_word(verdict or "absent")), _COLOURS.get(verdict or "", "dim"))
+
+
+def show_table(header: Iterable[str], rows: Iterable[Iterable[Any]]) -> None:
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    for name in header:
+        table.add_column(Text(printable(name)), overflow="fold")
+    for row in rows:
+        table.add_row(*(c if isinstance(c, Text) else Text(printable(str(c))) for c in row))
+    console.print(table)
+
+
+@contextmanager
+def progress_bar(label: str, total: float, done: int = 0) -> Iterator[Any]:
+    """Yield a function that moves a bar. Compiling shows as a bar of its own."""
+    from rich.progress import Progress
+
+    from missionsim.compiled.jit import while_compiling
+
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+
+        @contextmanager
+        def compiling(name: str) -> Iterator[None]:
+            extra = bar.add_task(f"Compiling {name}, first run only", total=None)
+            yield
+            bar.remove_task(extra)
+
+        while_compiling.set(compiling)
+        task = bar.add_task(label, total=total, completed=done)
+        yield lambda completed: bar.update(task, completed=completed)

@@ -1,0 +1,89 @@
+"""A stretch of the run at every step of the integrator, from which signals are computed."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from missionsim.compiled.jit import kernel
+from missionsim.compiled.records import Array
+from missionsim.compiled.vectors import apply_transposed, dot, inertial_to_body, norm, row
+from missionsim.environment.world import Environment
+from missionsim.mission.model import Mission
+from missionsim.operations.events import Event
+
+
+class Held:
+    """A value that actors set, with its history."""
+
+    def __init__(self) -> None:
+        self._times, self._values = [0.0], [0.0]
+
+    @property
+    def value(self) -> float:
+        return self._values[-1]
+
+    def set(self, t_s: float, value: float) -> None:
+        if value != self._values[-1]:
+            self._times.append(t_s)
+            self._values.append(value)
+
+    def at(self, t_s: Array) -> Array:
+        """Return its value at each of these times, which are in order."""
+        span = slice(bisect_right(self._times, t_s[0]) - 1, bisect_right(self._times, t_s[-1]))
+        starts = np.searchsorted(t_s, self._times[span])
+        return np.repeat(np.array(self._values[span], float), np.diff(starts, append=len(t_s)))
+
+
+@dataclass
+class Block:
+    """`block[name]` is a signal in SI units. Each value holds until the next step."""
+
+    mission: Mission
+    world: Environment
+    formulas: Mapping[str, Callable[["Block"], Array]]
+    held: Mapping[str, Held]
+    events: Sequence[Event]
+    trace: dict[str, Array]
+    stop_s: float
+
+    t: Array = field(init=False)
+    _values: dict[str, Array] = field(init=False, default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.t = self.trace["t"]
+
+    def __getitem__(self, name: str) -> Array:
+        if name not in self._values:
+            self._values[name] = self.formulas[name](self)
+        return self._values[name]
+
+    def until(self, end_s: float) -> "Block":
+        if self.stop_s <= end_s:
+            return self
+        count = np.searchsorted(self.t, end_s, "right")
+        trace = {name: values[..., :count] for name, values in self.trace.items()}
+        return replace(self, trace=trace, stop_s=end_s)
+
+    def sky(self, name: str) -> Array:
+        """Return a field of the environment's table, a row to a step."""
+        if (key := f"sky.{name}") not in self._values:
+            self._values[key] = self.world.sample(name, self.t)
+        return self._values[key]
+
+    def cosine(self, axis: Sequence[float], directions: Array) -> Array:
+        """Return the cosine from a body axis to an inertial vector at each step."""
+        out = np.empty(len(self.t))
+        _cosines(self.trace["attitude"], tuple(axis), directions, out)
+        return out
+
+
+@kernel
+def _cosines(q: Array, axis: Any, directions: Array, out: Array) -> None:
+    for i in range(len(out)):
+        pointing = apply_transposed(inertial_to_body((q[0, i], q[1, i], q[2, i], q[3, i])), axis)
+        cosine = dot(pointing, row(directions, i)) / norm(row(directions, i))
+        out[i] = math.copysign(1.0, cosine) if abs(cosine) > 1.0 else cosine

@@ -1,0 +1,68 @@
+"""The lanes of the report's timeline: what was going on, and when."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from missionsim.api import Result
+from missionsim.operations.events import Event
+
+Bar: TypeAlias = tuple[float, float, str]
+
+#: Bars closer than the run over this are joined. No screen could tell them apart.
+FINEST = 3000
+MAX_BARS = 1500
+
+
+def between(events: Sequence[Event], opens: str, closes: str, end_s: float) -> list[Bar]:
+    """Return a bar from each event of one kind to the next of another with the same subject."""
+    bars: list[Bar] = []
+    open_since: dict[str, list[float]] = {}
+    for event in events:
+        if event.event == opens:
+            open_since.setdefault(event.subject, []).append(event.t_s)
+        elif event.event == closes and open_since.get(event.subject):
+            bars.append((open_since[event.subject].pop(0), event.t_s, event.subject))
+    return sorted(bars + [(t, end_s, name) for name, times in open_since.items() for t in times])
+
+
+def joined(bars: Iterable[Bar], gap_s: float) -> list[Bar]:
+    merged: list[Bar] = []
+    for start_s, stop_s, label in sorted(bars):
+        if merged and start_s - merged[-1][1] <= gap_s:
+            start_s, before_s, labels = merged.pop()
+            stop_s = max(stop_s, before_s)
+            label = labels if label in labels.split(", ") else f"{labels}, {label}"
+        merged.append((start_s, stop_s, label))
+    return merged
+
+
+def rod_activity(result: Result) -> list[Bar]:
+    if not (rods := result.envelopes.get("rod_on")):
+        return []
+    half_s = rods.t_s[0]
+    return joined(((t - half_s, t + half_s, "") for t in rods.t_s[rods.high > 0]), half_s)
+
+
+def lanes(result: Result) -> list[dict[str, Any]]:
+    events, end_s = result.events, result.end_s
+
+    def moments(*kinds: str) -> list[Bar]:
+        return [(e.t_s, e.t_s, f"{e.subject} {e.detail}") for e in events if e.event in kinds]
+
+    broken = ((v.start_s, v.stop_s, o.id) for o in result.requirements for v in o.violations)
+    found = {
+        "Modes": between(events, "mode", "mode_end", end_s),
+        "Eclipses": between(events, "umbra_entry", "umbra_exit", end_s),
+        "Passes": between(events, "aos", "los", end_s),
+        "Uploads": moments("upload"),
+        "Rods": rod_activity(result),
+        "Faults": between(events, "fault", "fault_end", end_s) + moments("watchdog", "protection"),
+        "Violations": joined(broken, end_s / FINEST),
+    }
+    thinned = {n: joined(b, end_s / MAX_BARS) if len(b) > MAX_BARS else b for n, b in found.items()}
+    return [
+        {"name": name, "bars": [[*np.round([a / 3600, b / 3600], 6), text] for a, b, text in bars]}
+        for name, bars in thinned.items()
+    ]

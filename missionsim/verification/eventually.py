@@ -1,0 +1,87 @@
+"""`eventually ... within ... after`, held for a time."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Sequence
+
+from missionsim.mission.occurrence import Occurrence
+from missionsim.mission.requirements import Requirement
+from missionsim.mission.units import parse_unit
+from missionsim.operations.events import Event
+from missionsim.verification.check import (
+    INSTANT_S,
+    Check,
+    Extreme,
+    Figures,
+    Judgement,
+    Setting,
+    Steps,
+    panels_of,
+)
+from missionsim.verification.series import Spans
+
+
+class Eventually(Check):
+    """The deadline is for the start of the hold, which may end after it."""
+
+    def __init__(self, rule: Requirement, setting: Setting) -> None:
+        super().__init__(rule, setting)
+        assert rule.eventually
+        self._test = rule.eventually.read(self.scope)
+        self._after = rule.after.read(self.scope) if rule.after else Occurrence("separation")
+        self._within_s = rule.within or setting.duration_s
+        self._panels = panels_of(self._test, setting.envelope)
+        self._true, self._nearest = Spans(), Extreme(self._test, -1)
+        self._start_s = self._met_s = math.inf
+        #: The start of the hold that is under way, and how far the run has been seen.
+        self._holding_s, self._seen_s = math.inf, 0.0
+
+    @property
+    def decided(self) -> bool:
+        return self._met_s < math.inf
+
+    def observe(self, steps: Steps) -> None:
+        if self.decided:
+            return
+        self._true.observe(steps.t, self._test.holds(steps))
+        if self._start_s == math.inf:
+            self._start_s = min((e.t_s for e in self._after.among(steps.events)), default=math.inf)
+        if self._start_s > steps.stop_s:
+            return
+        edges = self._true.edges
+        first = bisect_right(edges, max(self._start_s, self._seen_s) - INSTANT_S) // 2 * 2
+        self._seen_s, self._holding_s = steps.t[-1], math.inf
+        for i in range(first, len(edges), 2):
+            begin_s, still = max(edges[i], self._start_s), i + 1 == len(edges)
+            length_s = (steps.stop_s if still else edges[i + 1]) - begin_s
+            if (length_s > 0 or still) and length_s >= (self.rule.held_for or 0) - INSTANT_S:
+                self._met_s = begin_s
+                return
+            if still:
+                self._holding_s = begin_s
+        in_time = (steps.t >= self._start_s) & (steps.t <= self._start_s + self._within_s)
+        self._nearest.consider(steps.t, steps, in_time)
+
+    def finish(self, end_s: float, events: Sequence[Event]) -> Judgement:
+        if self._start_s == math.inf:
+            note = f"'{self.rule.after}' never came"
+            return Judgement("inconclusive", note=note, panels=self._panels)
+        due_s, within_s = self._start_s + self._within_s, self._within_s
+        quantity = f"time from {self.rule.after or 'separation'}"
+        if self.decided:
+            margin_s = round(due_s - self._met_s, 6)
+            figures = Figures(quantity, within_s - margin_s, within_s, margin_s, "h", self._met_s)
+            late = [(due_s, self._met_s)] if margin_s < 0 else []
+            return Judgement("fail" if late else "pass", figures, "", late, self._panels, due_s)
+        nearest = self._nearest.figures or Figures()
+        figures = Figures(quantity, limit=within_s, unit="h", time_s=nearest.time_s)
+        if self._holding_s <= due_s + INSTANT_S or end_s < due_s - INSTANT_S:
+            note = "the run ended " + ("in the hold" if self._holding_s <= due_s else "too soon")
+            return Judgement("inconclusive", figures, note, (), self._panels, due_s)
+        note = "never met"
+        if self.rule.held_for and self._true.next_true(self._start_s) < math.inf:
+            note = "never held for long enough"
+        elif math.isfinite(nearest.measured):
+            value = nearest.measured / parse_unit(nearest.unit)[0]
+            note += f"; at best {nearest.quantity} was {value:.4g} {nearest.unit}".rstrip()
+        return Judgement("fail", figures, note, [(due_s, end_s)], self._panels, due_s)

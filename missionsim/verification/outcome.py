@@ -1,0 +1,76 @@
+"""What a requirement came to, and the evidence."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from missionsim.mission.requirements import Waiver
+from missionsim.operations.events import Event
+from missionsim.verification.series import Series
+
+#: From the worst. A parent takes the first of these that any of its children has.
+VERDICTS = ("fail", "inconclusive", "waived", "not_simulated", "pass")
+
+
+@dataclass(frozen=True)
+class Violation:
+    """An interval in which a requirement was broken."""
+
+    start_s: float
+    stop_s: float
+    mode: str
+    #: The last events up to its start.
+    events: tuple[Event, ...]
+
+
+@dataclass(frozen=True)
+class Panel:
+    """One quantity that a check looked at. Values are in SI units, to be shown in `unit`."""
+
+    label: str
+    unit: str
+    series: Series
+    limits: tuple[float | Series, ...]
+
+
+@dataclass(frozen=True)
+class Evidence:
+    panels: tuple[Panel, ...] = ()
+    #: When the check applied, if not throughout.
+    applies: tuple[tuple[float, float], ...] | None = None
+    deadline_s: float | None = None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A verdict. The figures are in `unit`, and a positive margin is good."""
+
+    id: str
+    text: str
+    verdict: str
+    measured: float | None = None
+    limit: float | None = None
+    margin: float | None = None
+    unit: str = ""
+    #: When it was met, or its worst moment.
+    time_s: float | None = None
+    note: str = ""
+    parent: str | None = None
+    rationale: str = ""
+    method: str = ""
+    source: str = ""
+    #: The check as written, and what `measured` is.
+    check: str = ""
+    quantity: str = ""
+    waiver: Waiver | None = None
+    #: Whether nothing verifies it: it has no check, no children and no other method.
+    uncovered: bool = False
+    violations: tuple[Violation, ...] = ()
+    evidence: Evidence = field(default=Evidence(), compare=False, repr=False)
+
+
+def overall(verdicts: Iterable[str]) -> str:
+    """Return the verdict of a mission. If it has requirements, one at least must be simulated."""
+    found = set(verdicts)
+    if "fail" in found:
+        return "fail"
+    return "inconclusive" if "inconclusive" in found or found == {"not_simulated"} else "pass"

@@ -1,0 +1,123 @@
+"""The checks on waits: an event `every` so often, and an answer `whenever` something happens."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from itertools import pairwise
+
+from missionsim.mission.expression import carrier_of
+from missionsim.mission.occurrence import Occurrence
+from missionsim.mission.requirements import Requirement
+from missionsim.operations.events import Event
+from missionsim.verification.check import (
+    Check,
+    Figures,
+    Judgement,
+    Setting,
+    Steps,
+    signals_of,
+    time_unit,
+)
+from missionsim.verification.outcome import Panel
+from missionsim.verification.series import Series, Spans
+
+
+def _longest(
+    label: str, waits: Sequence[tuple[float, float]], limit_s: float, unit: str
+) -> tuple[Figures, list[tuple[float, float]], list[Panel]]:
+    """Return the figures of the longest wait, the parts of each past the limit, and a plot."""
+    lengths = [round(b - a, 6) for a, b in waits]
+    longest_s, when_s = max(zip(lengths, (b for _, b in waits), strict=True))
+    late: list[tuple[float, float]] = []
+    for (a, b), length_s in zip(waits, lengths, strict=True):
+        if length_s > limit_s:
+            joined = late and late[-1][1] >= a + limit_s
+            late.append((late.pop()[0] if joined else a + limit_s, b))
+    panel = Panel(label, unit, Series.of_points([b for _, b in waits], lengths), (limit_s,))
+    figures = Figures(f"longest {label}", longest_s, limit_s, limit_s - longest_s, unit, when_s)
+    return figures, late, [panel]
+
+
+class Every(Check):
+    def finish(self, end_s: float, events: Sequence[Event]) -> Judgement:
+        every_s, allowed_s = self.rule.every, self.rule.delivered_within
+        assert every_s
+        good = [e for e in self._counted(events) if e.t_s - e.moment_s <= (allowed_s or end_s)]
+        times = sorted(e.moment_s for e in good)
+        gaps: list[tuple[float, float]] = []
+        spans = [(a, min(b, end_s - (allowed_s or 0))) for a, b in self.applies.until(end_s)]
+        if not any(b - a > every_s for a, b in spans):
+            return Judgement("inconclusive", note=self.unjudged("it never applied for long enough"))
+        for a, b in spans:
+            if a <= b:
+                gaps += pairwise([a, *times[bisect_left(times, a) : bisect_right(times, b)], b])
+        figures, late, panels = _longest("gap", gaps, every_s, "h")
+        verdict, note = ("fail", "") if late else self.unbroken(end_s)
+        waits = (e.t_s - e.moment_s for e in good if self.applies.covers(e.moment_s))
+        if not note and (wait_s := max(waits, default=0)):
+            note = f"longest wait for delivery {wait_s / 3600:.1f} h"
+        return Judgement(verdict, figures, note, late, panels)
+
+    def _counted(self, events: Sequence[Event]) -> list[Event]:
+        if self.rule.event:
+            events = self.rule.event.read(self.scope).among(events)
+        if not self.rule.where:
+            return list(events)
+        test = self.rule.where.read(self.scope)
+        kind = carrier_of(test, self.scope)
+        events = [event for event in events if event.event == kind]
+        return [e for e, ok in zip(events, test.holds(signals_of(events, test)), strict=True) if ok]
+
+
+class Response(Check):
+    """A condition triggers as it comes true, and answers at once if it is true already."""
+
+    def __init__(self, rule: Requirement, setting: Setting) -> None:
+        super().__init__(rule, setting)
+        assert rule.whenever and rule.then
+        self._trigger, self._answer = rule.whenever.read(self.scope), rule.then.read(self.scope)
+        self._triggered, self._answered = Spans(), Spans()
+        self._surely_triggered = isinstance(self._trigger, Occurrence)
+
+    def observe(self, steps: Steps) -> None:
+        applies = self.where_it_applies(steps)
+        if not isinstance(self._trigger, Occurrence):
+            # A NaN may hide a trigger, so it counts as one.
+            self._triggered.observe(steps.t, applies & ~self._trigger.negated().holds(steps))
+            self._surely_triggered |= bool((applies & self._trigger.holds(steps)).any())
+        if not isinstance(self._answer, Occurrence):
+            self._answered.observe(steps.t, self._answer.holds(steps))
+
+    def finish(self, end_s: float, events: Sequence[Event]) -> Judgement:
+        within_s = self.rule.within
+        assert within_s
+        waits = self._waits(events)
+        if not waits:
+            note = self.unjudged(f"'{self.rule.whenever}' never came")
+            return Judgement("inconclusive", note=note)
+        seen = [(a, min(b, end_s)) for a, b in waits]
+        figures, late, panels = _longest("wait", seen, within_s, time_unit(within_s))
+        self.surely_applied &= self._surely_triggered
+        verdict, note = ("fail", "") if late else self.unbroken(end_s)
+        if unanswered := [a for a, b in waits if b > end_s]:
+            if not late and round(end_s - unanswered[0], 6) >= within_s:
+                late = [(end_s, end_s)]
+            verdict = "fail" if late else "inconclusive"
+            note = f"{len(unanswered)} of {len(waits)} had no answer when the run ended"
+        return Judgement(verdict, figures, note or f"triggers: {len(waits)}", late, panels)
+
+    def _waits(self, events: Sequence[Event]) -> list[tuple[float, float]]:
+        """Return the time of each trigger and of its answer, which is infinite if none came."""
+        triggers: list[tuple[float, Event | None]] = [(t, None) for t in self._triggered.edges[::2]]
+        if isinstance(self._trigger, Occurrence):
+            triggers = [
+                (e.t_s, e) for e in self._trigger.among(events) if self.applies.covers(e.t_s)
+            ]
+        if not isinstance(self._answer, Occurrence):
+            return [(t_s, self._answered.next_true(t_s)) for t_s, _ in triggers]
+        answers, waits = self._answer.among(events), []
+        for t_s, trigger in triggers:
+            i = bisect_left(answers, t_s, key=lambda event: event.t_s)
+            later = (e.t_s for e in answers[i : i + 2] if e is not trigger)
+            waits.append((t_s, next(later, math.inf)))
+        return waits
