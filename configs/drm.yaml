@@ -66,6 +66,7 @@ flight:
         - {to: alignment, when: abs(estimated_spin_rate) >= 10 rpm}  # published: 4.ADC6.2
     alignment: {}  # In these two the rods follow the ground's time-tagged commands.
     science: {}
+    safe: {}       # assumed: rods and instruments off
   watchdog:
     mode: spinup
     mitigation: mit6        # published: 7.5.3. Or none, mit2, mit3.
@@ -73,6 +74,22 @@ flight:
     polar_latitude: 50 deg  # published: 7.5.3
     min_rate: 15 deg/s      # assumed: a quarter of the goal
     rod: rod_x              # published: 7.5.1 and 7.5.2, for mit2 and mit3
+  protection:  # All assumed.
+    low_battery:
+      when: state_of_charge < 20 %
+      persistence: 60 s
+      to: safe
+      recover: {when: state_of_charge > 70 %, persistence: 10 min}
+    overspin:  # Only a command leads back.
+      when: abs(estimated_spin_rate) > 90 deg/s
+      persistence: 5 min
+      to: safe
+
+recorder:  # All assumed.
+  capacity: 1 MB
+  streams:
+    housekeeping: {rate: 8 bps, priority: 1}
+    science: {rate: 20 bps, modes: [science], priority: 2}
 
 power:  # All assumed.
   array: {power: 18 W}
@@ -87,11 +104,32 @@ power:  # All assumed.
 
 ground:
   stations:  # assumed
-    boulder: {latitude: 40.01 deg, longitude: -105.26 deg, altitude: 1650 m, mask: 10 deg}
+    boulder:
+      {latitude: 40.01 deg, longitude: -105.26 deg, altitude: 1650 m, mask: 10 deg,
+       timezone: America/Denver}
   work_every: 12 h    # published: 8.2
   turnaround: 2 h     # assumed
   downlink: 9600 bps  # assumed
   uplink: 1200 bps    # assumed
+  checks:  # assumed
+    mode:
+      go: mode != safe
+      otherwise: Find out which protection tripped before you command a mode.
+    battery:
+      go: state_of_charge >= 40 %
+      nominal: state_of_charge >= 60 %
+      otherwise: Hold the upload, and switch the instruments off.
+    spin:
+      go: 48 deg/s <= abs(estimated_spin_rate) <= 72 deg/s
+      modes: [alignment, science]
+      otherwise: Hold the upload, and check the magnetometer.
+    magnetometer:
+      go: 15 uT <= measured_field <= 65 uT
+      otherwise: Hold the upload, since neither the rate nor the axis can be trusted.
+    recorder:
+      go: data_stored < 950 kB
+      nominal: data_stored < 600 kB
+      otherwise: Book more passes.
   determination:
     modes: [alignment, science]
     burst: 70 s      # published: ten revolutions or more, 4.ADC5.1

@@ -71,3 +71,11 @@ def normal(source: Record) -> float:
         low, high = math.exp(-0.5 * outer * outer), math.exp(-0.5 * inner * inner)
         if low + uniform(source) * (high - low) < math.exp(-0.5 * x * x):
             return x
+
+
+@inlined
+def noise(source: Record, sigma: float) -> tuple[float, float, float]:
+    """Draw white noise on three axes."""
+    if not sigma:
+        return (0.0, 0.0, 0.0)
+    return (sigma * normal(source), sigma * normal(source), sigma * normal(source))

@@ -28,6 +28,14 @@ class Clock:
     def time(self, t_s: Any) -> Any:
         return _library()[0].tt_jd(self._epoch.whole, self._epoch.tt_fraction + t_s / 86400)
 
+    def since_epoch(self, utc: datetime) -> float:
+        time, epoch = _library()[0].from_datetime(utc), self._epoch
+        days = (time.whole - epoch.whole) + (time.tt_fraction - epoch.tt_fraction)
+        return round(float(days) * 86400, 6)
+
+    def datetime_at(self, t_s: float) -> datetime:
+        return self.time(t_s).utc_datetime()
+
     def utc(self, t_s: Any) -> list[str]:
         return list(self.time(np.asarray(t_s, float)).utc_iso(places=3)) if len(t_s) else []
 

@@ -110,8 +110,10 @@ class Environment:
         """Return a field of SEGMENT, or the `fixed` position, at these times."""
         t_s = np.atleast_1d(np.asarray(t_s, float))
         shape = SEGMENT["position" if name == "fixed" else name].shape[1:]
-        values, numbers = np.empty((len(t_s), math.prod(shape))), t_s // CHUNK_S
-        for a, b in pairwise([*np.flatnonzero(np.diff(numbers, prepend=-1)), len(t_s)]):
+        values, t_s, starts = np.empty((len(t_s), math.prod(shape))), np.maximum(t_s, 0.0), [0]
+        if len(t_s) and t_s.min() // CHUNK_S != t_s.max() // CHUNK_S:
+            starts += (1 + np.flatnonzero(np.diff(t_s // CHUNK_S))).tolist()
+        for a, b in pairwise([*starts, len(t_s)] if len(t_s) else []):
             chunk = self.chunk(t_s[a])
             table, column = chunk.fixed, 0
             if name != "fixed":

@@ -3,10 +3,14 @@
 from missionsim.compiled.records import layout
 from missionsim.mission.spacecraft import MAX_ACTUATORS
 
+#: The fields that laws fill, and a reset empties.
+ESTIMATES = ("spin_rate",)
+
 IO = layout(
     period=(),
     # Readings.
     field=3,
+    field_size=(),
     field_valid=(),
     sin_latitude=(),  # Geocentric, from the on-board ephemeris.
     charge=(),

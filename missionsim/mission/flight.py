@@ -1,13 +1,13 @@
 """The `flight` section: modes, their laws, and the spin-up watchdog."""
 
 from collections.abc import Iterator
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, Self
 
 from missionsim.mission.expression import OnBoardCondition
 from missionsim.mission.names import ModeName, RodName
 from missionsim.mission.problems import Finding
 from missionsim.mission.section import Scope, Section, Variant, key
-from missionsim.mission.values import Latitude, Number, Period, Rate
+from missionsim.mission.values import Duration, Latitude, Number, Period, Rate
 
 #: The mode before activation, and throughout if the mission has no modes.
 OFF = "off"
@@ -21,6 +21,13 @@ class LawSettings(Variant):
     kinds: ClassVar[dict[str, Any]] = {}
 
     law: str = key("The name of the law.")
+
+    def parameter_names(self) -> list[str]:
+        return [name for name in type(self).model_fields if name != "law"]
+
+    def changed(self, name: str, value: Any) -> Self:
+        """Return it with one parameter as written in a file. Raises ValidationError."""
+        return self.model_validate(dict(self) | {name: value})
 
 
 class Transition(Section):
@@ -81,6 +88,27 @@ class Watchdog(Section):
             yield Finding("this mode has no bdot_spinup law to watch", ("mode",))
 
 
+class Recovery(Section):
+    """The way back from a protection's mode."""
+
+    when: OnBoardCondition = key("A condition on what flight software knows.")
+    persistence: Duration = key("How long it must hold.", "0 s")
+    to: ModeName | None = key("The mode to go to. Left out, the one before.", None)
+
+
+class Protection(Section):
+    """A limit that, broken for long enough, leads to a mode."""
+
+    when: OnBoardCondition = key("The condition that means trouble.")
+    persistence: Duration = key("How long it must hold.", "0 s")
+    to: ModeName = key("The mode to go to.")
+    modes: tuple[ModeName, ...] | None = key("The modes in which it is armed. Left out, all.", None)
+    clear_queue: bool = key("Drop the time-tagged commands as it trips.", True)
+    recover: Recovery | None = key(
+        "Left out, only a command or the mode's `next` leads back.", None
+    )
+
+
 class Flight(Section):
     """The flight software."""
 
@@ -89,6 +117,8 @@ class Flight(Section):
     estimation: tuple[LawSettings, ...] = key("Laws of every mode.", [], max_length=MAX_LAWS)
     modes: dict[str, Mode] = key("Modes, by name.", {})
     watchdog: Watchdog | None = key("The spin-up watchdog.", None)
+    protection: dict[str, Protection] = key("Fault protection, by name.", {})
+    after_reset: ModeName | None = key("The mode after a reset. Left out, the one before.", None)
     queue: int = key("Time-tagged commands that the computer can hold.", 64, ge=1)
 
     def findings(self, scope: Scope) -> Iterator[Finding]:

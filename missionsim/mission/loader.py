@@ -11,32 +11,43 @@ from missionsim.mission.model import Mission
 from missionsim.mission.problems import Finding, InputError, Key, Problem, dotted
 from missionsim.mission.section import Scope, Section
 from missionsim.mission.sheets import RequirementSheet, attach
+from missionsim.mission.timeline_file import read_timeline
 
 Part = TypeVar("Part", bound=Section)
 
 
-def gather(path: Path, settings: Sequence[str]) -> Table:
-    """Return the tree of a mission file, with these `KEY=VALUE` settings over it."""
+def gather(path: Path, settings: Sequence[str], timelines: Sequence[Path] = ()) -> Table:
+    """Return the tree of a mission file, with timelines and `KEY=VALUE` settings over it."""
     tree = read_tree(path)
     tree.places[""] = (str(path), 1)
+    for timeline in timelines:
+        if isinstance(entries := tree.get("timeline") or [], list):
+            tree.put("timeline", entries + read_timeline(timeline), (str(timeline), 1))
     for setting in settings:
         override(tree, setting)
     return tree
 
 
 def mission_of(tree: Table, scope_of: Callable[[Mission], Scope]) -> Mission:
-    problems: list[Problem] = []
     doubts: list[Problem] = []
     _take_in_sheets(tree, doubts)
     mission = validated(Mission, tree, tree)
-    for found in _findings(mission, scope_of(mission), ()):
+    doubts += checked(mission, scope_of(mission), tree)
+    return mission.read_from(tree, tuple(doubts))
+
+
+def checked(section: Section, scope: Scope, tree: Table) -> list[Problem]:
+    """Raise what is wrong with a section in the light of the mission, or return the doubts."""
+    problems: list[Problem] = []
+    doubts: list[Problem] = []
+    for found in _findings(section, scope, ()):
         if isinstance(found, Problem):
             problems.append(found)
         else:
             (doubts if found.doubt else problems).append(_placed(found, tree))
     if problems:
         raise InputError(*dict.fromkeys(problems))
-    return mission.read_from(tree, tuple(doubts))
+    return doubts
 
 
 def _take_in_sheets(tree: Table, doubts: list[Problem]) -> None:

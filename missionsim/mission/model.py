@@ -14,11 +14,13 @@ from missionsim.mission.ground import Ground
 from missionsim.mission.orbit import Orbit
 from missionsim.mission.power import PowerSystem
 from missionsim.mission.problems import Finding, Problem
+from missionsim.mission.recorder import RecorderSettings
 from missionsim.mission.requirements import Requirement, tree_findings
 from missionsim.mission.resolved import Resolved, resolve
 from missionsim.mission.section import Scope, Section, key
 from missionsim.mission.sheets import RequirementSheet
 from missionsim.mission.spacecraft import Separation, Spacecraft
+from missionsim.mission.timeline import Entry
 from missionsim.mission.values import Instant, Period
 
 MAX_SAMPLES = 10_000_000
@@ -48,11 +50,13 @@ class Mission(Section):
     separation: Separation = key("Tip-off and activation.", {})
     flight: Flight = key("The flight software.", {})
     power: PowerSystem = key("Array, battery and loads.", {})
+    recorder: RecorderSettings = key("The data recorder.", {})
     ground: Ground = key("Stations and the team.", {})
     requirement_sheets: tuple[RequirementSheet, ...] = key(
         "Files of requirements. Those under `requirements` add their checks to them by id.", []
     )
     requirements: tuple[Requirement, ...] = key("What must hold.", [])
+    timeline: tuple[Entry, ...] = key("Notes, commands and faults. `--timeline` adds to them.", [])
     output: Output = key("What is written.", {})
 
     _written: Table = PrivateAttr(default_factory=Table)

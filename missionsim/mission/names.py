@@ -31,3 +31,19 @@ class LoadName(Name):
     @staticmethod
     def among(mission: "Mission") -> Iterable[str]:
         return mission.power.loads
+
+
+class StreamName(Name):
+    what = "stream"
+
+    @staticmethod
+    def among(mission: "Mission") -> Iterable[str]:
+        return mission.recorder.streams
+
+
+class StationName(Name):
+    what = "station"
+
+    @staticmethod
+    def among(mission: "Mission") -> Iterable[str]:
+        return mission.ground.station_names

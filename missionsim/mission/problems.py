@@ -53,4 +53,5 @@ def suggest(found: str, choices: Iterable[str]) -> str:
     folded = {choice.casefold(): choice for choice in choices}
     if near := difflib.get_close_matches(found.casefold(), folded, n=1):
         return f"Did you mean {folded[near[0]]!r}?"
-    return f"Choose from: {', '.join(choices)}." if choices else "There are none."
+    listed = ", ".join(choices[:30] + ["..."] * (len(choices) > 30))
+    return f"Choose from: {listed}." if choices else "There are none."

@@ -93,15 +93,7 @@ class Variant(Section):
     @classmethod
     def choose(cls, data: Mapping[str, Any]) -> type[Self]:
         """Return the kind that `data` names."""
-        name = data.get(cls.tag)
-        if isinstance(name, str) and name in cls.kinds:
-            return cls.kinds[name]
-        what = "is missing" if name is None else f"{name!r} is not known"
-        raise PydanticCustomError(
-            "variant",
-            "{reason}",
-            {"reason": f"{cls.tag} {what}. {suggest(str(name), cls.kinds)}"},
-        )
+        return kind_named(cls, data)
 
     @model_validator(mode="wrap")
     @classmethod
@@ -109,6 +101,15 @@ class Variant(Section):
         if isinstance(data, Mapping) and (kind := cls.choose(data)) is not cls:
             return kind.model_validate(data)
         return handler(data)
+
+
+def kind_named(family: type[Variant], data: Mapping[str, Any]) -> Any:
+    name = data.get(family.tag)
+    if isinstance(name, str) and name in family.kinds:
+        return family.kinds[name]
+    what = "is missing" if name is None else f"{name!r} is not known"
+    reason = f"{family.tag} {what}. {suggest(str(name), family.kinds)}"
+    raise PydanticCustomError("variant", "{reason}", {"reason": reason})
 
 
 class Name(str):

@@ -180,6 +180,10 @@ class Spacecraft(Section):
     dampers: dict[str, Damper] = key("Ring dampers on independent axes, by name.", {}, max_length=3)
     sensors: dict[str, Sensor] = key("Sensors, by name.", {}, max_length=16)
 
+    @property
+    def actuators(self) -> list[str]:
+        return [*self.rods]
+
     def platform_inertia(self) -> np.ndarray:
         """Return the inertia less that of each rotor about its own axis."""
         rotors = self.dampers.values()

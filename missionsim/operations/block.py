@@ -17,25 +17,30 @@ from missionsim.operations.events import Event
 
 
 class Held:
-    """A value that actors set, with its history."""
+    """A value that actors set, with its history. Between settings it changes at a steady rate."""
 
     def __init__(self) -> None:
-        self._times, self._values = [0.0], [0.0]
+        self._times, self._lines = [0.0], [(0.0, 0.0)]
 
     @property
-    def value(self) -> float:
-        return self._values[-1]
+    def slope(self) -> float:
+        return self._lines[-1][1]
 
-    def set(self, t_s: float, value: float) -> None:
-        if value != self._values[-1]:
-            self._times.append(t_s)
-            self._values.append(value)
+    def value(self, now_s: float) -> float:
+        return self._lines[-1][0] + self.slope * (now_s - self._times[-1])
+
+    def set(self, t_s: float, value: float, slope: float) -> None:
+        self._times.append(t_s)
+        self._lines.append((value, slope))
 
     def at(self, t_s: Array) -> Array:
         """Return its value at each of these times, which are in order."""
         span = slice(bisect_right(self._times, t_s[0]) - 1, bisect_right(self._times, t_s[-1]))
-        starts = np.searchsorted(t_s, self._times[span])
-        return np.repeat(np.array(self._values[span], float), np.diff(starts, append=len(t_s)))
+        times, (values, slopes) = self._times[span], np.array(self._lines[span], float).T
+        counts = np.diff(np.searchsorted(t_s, times), append=len(t_s))
+        if not slopes.any():
+            return values.repeat(counts)
+        return values.repeat(counts) + slopes.repeat(counts) * (t_s - np.repeat(times, counts))
 
 
 @dataclass

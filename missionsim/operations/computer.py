@@ -1,113 +1,134 @@
-"""The flight computer: its mode, its laws, its switches and its queue of time-tagged commands."""
+"""The flight computer: its mode, its laws, its switches and its clock."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import Any
 
 from missionsim.mission.flight import OFF, LawSettings, Mode
+from missionsim.operations.commands import Order
 from missionsim.operations.engine import Engine, Procedure
+from missionsim.operations.recorder import Recorder
+from missionsim.operations.sequencer import Sequencer
 from missionsim.plant.plant import Part
 
 
-@dataclass(frozen=True)
-class Command:
-    """Run a law between two times."""
-
-    start_s: float
-    stop_s: float
-    law: LawSettings
-
-
 class Computer:
-    def __init__(self, engine: Engine) -> None:
-        self._engine, self._flight = engine, engine.mission.flight
+    def __init__(self, engine: Engine, recorder: Recorder) -> None:
+        self._engine, self._flight, self.recorder = engine, engine.mission.flight, recorder
+        self.sequencer = Sequencer(engine, self)
         self.mode = OFF
-        self.active = self.in_contact = self.shedding = False
-        #: Each stretch of a command that has run, and the part of it for which the rod was driven.
-        self.history: list[tuple[Command, float]] = []
-        self._estimators: list[Part] = []
-        self._control: list[Part] = []
-        self._commanded: list[Part] = []
-        self._queue: list[Command] = []
+        self.activated = self.in_contact = self.shedding = False
+        #: Loads that a command has set to `on`, `off` or `auto`.
+        self.switches: dict[str, str] = {}
+        self.clock_drift = 0.0
+        self._parameters: dict[tuple[str, str, str], Any] = {}
+        self._laws: dict[str, Sequence[LawSettings]] = {"estimation": (), "control": ()}
+        self._parts: dict[str, list[Part]] = {"estimation": [], "control": []}
 
-    def activate(self) -> None:
-        engine = self._engine
-        self.active = True
-        engine.plant.start_sensors()
-        self._estimators = [engine.plant.load_law(law) for law in self._flight.estimation]
-        engine.log("separation", "activation")
-        self.enter(self._flight.start or next(iter(self._flight.modes), OFF), "at activation")
-        engine.simpy.process(self._transitions())
-        engine.simpy.process(self._run_queue())
+    @property
+    def running(self) -> bool:
+        return self.activated and not self._engine.health.computer_down
 
     @property
     def settings(self) -> Mode:
         return self._flight.modes.get(self.mode) or Mode.model_validate({})
 
+    @property
+    def clock_error_s(self) -> float:
+        return self._engine["clock_error"]
+
+    def set_clock(self, error_s: float, drift: float) -> None:
+        self.clock_drift = drift
+        self._engine.hold("clock_error", error_s, drift)
+
+    def activate(self) -> None:
+        engine = self._engine
+        self.activated = True
+        engine.plant.start_sensors()
+        self._load("estimation", self._flight.estimation)
+        engine.log("separation", "activation")
+        self.enter(self._flight.start or next(iter(self._flight.modes), OFF), "at activation")
+        engine.simpy.process(self._transitions())
+        engine.simpy.process(self.sequencer.work())
+
+    def restart(self) -> None:
+        """Stop, or come up again, with nothing but the mode remembered."""
+        if not self.activated:
+            return
+        self.clear_queue("lost in a reset")
+        self.switches, self._parameters = {}, {}
+        self._engine.plant.forget_estimates()
+        self._load("estimation", self._flight.estimation)
+        if self.running:
+            self._engine.log("computer", "reset")
+            self.enter(self._flight.after_reset or self.mode, "after a reset")
+
     def enter(self, mode: str, reason: str) -> None:
-        if self.mode != OFF:
-            self._engine.log("modes", "mode_end", self.mode)
+        engine, changed = self._engine, mode != self.mode or mode == OFF
+        if changed and self.mode != OFF:
+            engine.log("modes", "mode_end", self.mode)
         self.mode = mode
-        self._engine.hold("mode", [OFF, *self._flight.modes].index(mode))
-        self._engine.plant.alternate(self.settings.alternate)
+        engine.hold("mode", [OFF, *self._flight.modes].index(mode))
+        engine.hold("time_in_mode", 0.0, 1.0)
+        engine.plant.alternate(self.settings.alternate)
         self.control(self.settings.control)
         self.switch_loads()
-        self._engine.log("modes", "mode", mode, reason)
+        if changed:
+            engine.log("modes", "mode", mode, reason)
+        engine.wake("mode")
 
     def control(self, laws: Sequence[LawSettings]) -> None:
-        self._control = [self._engine.plant.load_law(law) for law in laws]
-        self._run_laws()
+        self._load("control", laws)
+
+    def set_parameter(self, group: str, law: str, name: str, value: Any) -> None:
+        self._parameters[group, law, name] = value
+        if group in ("estimation", self.mode):
+            kind = "estimation" if group == "estimation" else "control"
+            self._load(kind, self._laws[kind])
+
+    def run_for(self, order: Order, law: LawSettings, span_s: float) -> None:
+        self._engine.simpy.process(self.sequencer.run_for(order, law, span_s))
+
+    def clear_queue(self, reason: str) -> None:
+        self.sequencer.clear(reason)
 
     def switch_loads(self) -> None:
-        mission = self._engine.mission
+        engine, mission = self._engine, self._engine.mission
         shed = mission.power.shedding.loads if mission.power.shedding and self.shedding else ()
-        on = [
-            load
-            for name, load in mission.power.loads.items()
-            if self.active
-            and name not in shed
-            and (load.modes is None or self.mode in load.modes)
-            and (self.in_contact or not load.in_contact)
-        ]
-        sensors = self.active * sum(s.power for s in mission.spacecraft.sensors.values())
-        self._engine.plant.switch(sensors + sum(load.power for load in on), self.shedding)
-        self._engine.hold("in_contact", self.in_contact)
-        self._engine.hold("shedding", self.shedding)
-        self._engine.hold("adc_load", sensors + sum(load.power for load in on if load.adc))
+        on = []
+        for name, load in mission.power.loads.items():
+            due = load.modes is None or self.mode in load.modes
+            due &= self.in_contact or not load.in_contact
+            wanted = {"on": True, "off": False}.get(self.switches.get(name, "auto"), due)
+            on += [load] * (self.activated and wanted and name not in shed)
+        sensors = self.activated * sum(s.power for s in mission.spacecraft.sensors.values())
+        engine.plant.switch(sensors + sum(load.power for load in on), self.shedding)
+        engine.hold("in_contact", self.in_contact)
+        engine.hold("shedding", self.shedding)
+        engine.hold("adc_load", sensors + sum(load.power for load in on if load.adc))
 
-    def load_queue(self, commands: Sequence[Command]) -> None:
-        """Replace the queue. The caller logs the upload, which ends any command that is running."""
-        self._queue = list(commands)
+    def run_laws(self) -> None:
+        parts = [*self._parts["estimation"], *self._parts["control"], *self.sequencer.parts]
+        self._engine.plant.run_laws(parts if self.running else [])
 
-    def _run_laws(self) -> None:
-        self._engine.plant.run_laws([*self._estimators, *self._control, *self._commanded])
+    def _load(self, kind: str, laws: Sequence[LawSettings]) -> None:
+        self._laws[kind], self._parts[kind] = laws, []
+        for law in laws:
+            for (group, named, name), value in self._parameters.items():
+                if (group, named) == (self.mode if kind == "control" else kind, law.law):
+                    law = law.changed(name, value)
+            self._parts[kind].append(self._engine.plant.load_law(law))
+        self.run_laws()
 
     def _transitions(self) -> Procedure:
         engine = self._engine
+        ways = {
+            name: [(way, way.when.read(engine.scope)) for way in mode.next]
+            for name, mode in self._flight.modes.items()
+        }
         while True:
             yield engine.after(self._flight.period)  # A mode lasts at least one tick.
-            ways = [(way, way.when.read(engine.scope)) for way in self.settings.next]
-            if way := next((way for way, test in ways if test.holds(engine)), None):
-                self.enter(way.to, f"because {way.when}")
+            out = ways.get(self.mode, []) if self.running else []
+            if way := next((way for way, test in out if test.holds(engine)), None):
+                self.enter(way.to, f"because {' '.join(way.when.split())}")
                 continue
-            yield from engine.may_change([test for _, test in ways], engine.next("mode"))
-
-    def _run_queue(self) -> Procedure:
-        engine = self._engine
-        while True:
-            upload = engine.next("upload")
-            for command in self._queue:
-                yield engine.at(command.start_s) | upload
-                if upload.triggered:
-                    break
-                self._commanded = [engine.plant.load_law(command.law)]
-                self._run_laws()
-                while engine.now_s < command.stop_s - 1e-6 and not upload.triggered:
-                    start_s, before_s = engine.now_s, engine.plant.rod_time_s
-                    changes = map(engine.next, ("shed", "restore", "contact"))
-                    yield engine.simpy.any_of([engine.at(command.stop_s), upload, *changes])
-                    if driven_s := engine.plant.rod_time_s - before_s:
-                        part = min(1.0, driven_s / (engine.now_s - start_s))
-                        self.history.append((Command(start_s, engine.now_s, command.law), part))
-                self._commanded = []
-                self._run_laws()
-            yield upload
+            yield from engine.may_change([test for _, test in out], engine.next("mode"))

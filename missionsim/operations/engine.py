@@ -1,8 +1,8 @@
 """The hybrid loop: SimPy owns time, and the compiled plant runs between its events.
 
 The clock counts integer microseconds, so that equal times are equal. Events at one instant run in
-the order in which they were scheduled, and before the plant's tick at that instant. What an actor
-changes takes effect at the next tick.
+the order in which they were scheduled, the timeline's first, and before the plant's tick at that
+instant. What an actor changes takes effect at the next tick.
 """
 
 import math
@@ -12,16 +12,28 @@ from typing import Any, TypeAlias
 
 import simpy
 
+from missionsim.compiled.vectors import Vector
 from missionsim.environment.world import Environment
 from missionsim.mission.expression import thresholds
 from missionsim.mission.model import Mission
 from missionsim.mission.terms import Compare, Test
 from missionsim.operations.block import Block, Held
 from missionsim.operations.events import Event
+from missionsim.operations.faults import Health
 from missionsim.operations.signals import ON_BOARD, formulas_of, scope_of
 from missionsim.plant.plant import Plant
 
 Procedure: TypeAlias = Generator[simpy.Event, Any, None]
+
+
+class _Appointment(simpy.Event):
+    def __init__(
+        self, env: simpy.Environment, delay_us: float, rank: int, action: Callable[[], None]
+    ):
+        super().__init__(env)
+        self._ok, self._value = True, None  # As simpy.Timeout does.
+        self.callbacks.append(lambda _: action())
+        env.schedule(self, simpy.events.EventPriority(rank - 2**31), delay_us)
 
 
 class Engine:
@@ -31,14 +43,19 @@ class Engine:
         self.mission, self.scope = mission, scope_of(mission)
         self._formulas = formulas_of(mission)
         self.world = Environment(mission)
-        self.plant = Plant(mission, self.world)
+        self.plant = Plant(
+            mission, self.world, [ON_BOARD[n] for n in self.scope.signals if n in ON_BOARD]
+        )
         self.simpy = simpy.Environment()
         #: Re-entry brings this forward.
         self.end_s = mission.duration
         self.events: list[Event] = []
         self.held: dict[str, Held] = defaultdict(Held)
+        self.listeners: list[Callable[[Event], None]] = []
+        self.health, self.orbit_changes = Health(), 0
         self._next: dict[str, simpy.Event] = {}
         self._guards: dict[simpy.Event, list[tuple[str, float, float]]] = {}
+        self.hold("elapsed", 0.0, 1.0)
 
     @property
     def now_s(self) -> float:
@@ -57,19 +74,39 @@ class Engine:
         """Return an event for the next time that this kind is logged."""
         return self._next.setdefault(kind, self.simpy.event())
 
-    def log(self, actor: str, kind: str, subject: str = "", detail: str = "", **more: Any) -> None:
-        self.events.append(Event(self.now_s, actor, kind, subject, detail, **more))
-        self._wake(kind)
+    def first_at(self, t_s: float, rank: int, action: Callable[[], None]) -> None:
+        """Act at this time, before any actor does, and in the order of `rank`."""
+        if t_s <= self.end_s:
+            _Appointment(self.simpy, max(0, round(t_s * 1e6) - self.simpy.now), rank, action)
 
-    def hold(self, name: str, value: float) -> None:
+    def wake(self, kind: str) -> None:
+        """Trigger `next(kind)` with nothing logged."""
+        if kind in self._next:
+            self._next.pop(kind).succeed()
+
+    def log(self, actor: str, kind: str, subject: str = "", detail: str = "", **more: Any) -> None:
+        self.events.append(event := Event(self.now_s, actor, kind, subject, detail, **more))
+        self.wake(kind)
+        for listener in self.listeners:
+            listener(event)
+
+    def hold(self, name: str, value: float, slope: float = 0.0) -> None:
         """Set a signal that is not the plant's."""
-        if value != self.held[name].value:
-            self.held[name].set(self.now_s, value)
-            self._wake(f"signal {name}")
+        if (value, slope) != (self[name], self.held[name].slope):
+            self.held[name].set(self.now_s, value, slope)
+            self.wake(f"signal {name}")
 
     def __getitem__(self, name: str) -> float:
         """Return an on-board signal."""
-        return self.plant.read(ON_BOARD[name]) if name in ON_BOARD else self.held[name].value
+        if name in ON_BOARD:
+            return self.plant.read(ON_BOARD[name])
+        return self.held[name].value(self.now_s)
+
+    def alter_orbit(self, density: float | None = None, thrust: Vector | None = None) -> None:
+        self.world.alter(self.now_s, density, thrust)
+        self.plant.reread_environment()
+        self.orbit_changes += 1
+        self.wake("orbit")
 
     def leaves(self, bands: list[tuple[str, float, float]]) -> simpy.Event:
         """Return an event for when an on-board signal is outside its band."""
@@ -83,6 +120,9 @@ class Engine:
         bands, held = [], {name for test in tests for name in test.signals if name not in ON_BOARD}
         for part in (part for test in tests for part in test.parts() if isinstance(part, Compare)):
             name, edges = thresholds(part)
+            if name not in ON_BOARD and (slope := self.held[name].slope):
+                waits = ((edge - self[name]) / slope for edge in edges)
+                others += tuple(self.after(wait_s + 1e-6) for wait_s in waits if wait_s >= 0)
             for edge in edges if name in ON_BOARD else ():
                 low = math.nextafter(edge, math.inf) if self[name] > edge else -math.inf
                 high = math.nextafter(edge, -math.inf) if self[name] < edge else math.inf
@@ -95,23 +135,25 @@ class Engine:
         self._guards.pop(guard, None)
         self._set_guards()
 
-    def fly(self, observe: Callable[[Block], None]) -> None:
-        """Run to the end, handing over every step. The last tick may lie just past the end."""
+    def fly(self, observe: Callable[[Block], None], until_s: float = math.inf) -> None:
+        """Run to the end, or pause just before `until_s`, handing over every step in blocks.
+
+        The last tick may lie just past the end. A pause changes nothing.
+        """
         period_us = round(self.mission.flight.period * 1e6)
+        pause_us = round(until_s * 1e6) if until_s < self.end_s else math.inf
         while self.plant.now_us < (last_us := (end_us := round(self.end_s * 1e6)) + period_us):
             due = self.simpy.peek()
-            if due <= min(self.plant.now_us, end_us):
+            if due <= min(self.plant.now_us, end_us) and due < pause_us:
                 self.simpy.step()
                 continue
-            if self.plant.advance(int(due) if due <= end_us else last_us):
+            if self.plant.now_us >= pause_us:
+                return
+            if self.plant.advance(int(min(pause_us, due if due <= end_us else last_us))):
                 self._wake_guards()
             if self.plant.full or self.plant.now_us >= last_us:
                 known = (self.mission, self.world, self._formulas, self.held, self.events)
                 observe(Block(*known, self.plant.take_trace(), self.plant.now_us / 1e6))
-
-    def _wake(self, kind: str) -> None:
-        if kind in self._next:
-            self._next.pop(kind).succeed()
 
     def _set_guards(self) -> None:
         self.plant.guard([band for bands in self._guards.values() for band in bands])

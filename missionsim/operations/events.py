@@ -3,6 +3,45 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+#: The kinds of event: what the subject of each is, and what it means.
+KINDS = {
+    "separation": ("", "Release from the launcher."),
+    "activation": ("", "Flight software starts."),
+    "mode": ("mode", "A mode starts."),
+    "mode_end": ("mode", "A mode ends."),
+    "watchdog": ("", "The spin-up watchdog acts."),
+    "protection": ("protection", "Fault protection trips."),
+    "recovery": ("protection", "It recovers by its rule."),
+    "reset": ("", "The computer has restarted."),
+    "shed": ("", "Loads are shed."),
+    "restore": ("", "They are switched on again."),
+    "overflow": ("", "The recorder starts to lose data."),
+    "umbra_entry": ("", "The Sun is wholly hidden."),
+    "umbra_exit": ("", "It shows again."),
+    "penumbra_entry": ("", "The Earth touches the Sun's disc."),
+    "penumbra_exit": ("", "It leaves the disc."),
+    "reentry": ("", "The run ends at `reentry_altitude`."),
+    "aos": ("station", "A geometric pass starts, worked or not."),
+    "los": ("station", "It ends."),
+    "contact": ("station", "The link comes up in a worked pass."),
+    "contact_end": ("station", "It goes down."),
+    "contact_missed": ("station", "A pass that was to be worked ends with no link."),
+    "downlink": ("station", "Horizon bursts have come down."),
+    "burst": ("", "The ground has read a burst."),
+    "determination": ("", "The ground issues a state."),
+    "upload": ("station", "A plan from flight dynamics is sent."),
+    "upload_held": ("", "Plans are held on the ground."),
+    "upload_approved": ("", "They may go up again."),
+    "upload_lost": ("", "What was sent never arrived."),
+    "command_queued": ("command", "A command waits on the ground."),
+    "command_sent": ("command", "It is sent."),
+    "command_run": ("command", "It runs."),
+    "command_rejected": ("command", "It will not run, and why."),
+    "note": ("", "A timeline's note."),
+    "fault": ("", "A fault starts."),
+    "fault_end": ("", "It ends."),
+}
+
 
 @dataclass(frozen=True)
 class Event:

@@ -1,10 +1,11 @@
-"""Which passes the team works."""
+"""Which passes the team works. The stations share one radio, so no two contacts overlap."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from missionsim.environment.windows import Window
-from missionsim.mission.ground import Ground
+from missionsim.environment.windows import passes
+from missionsim.environment.world import CHUNK_S, Environment
+from missionsim.mission.ground import CADENCE, Ground
 
 
 @dataclass(frozen=True)
@@ -12,24 +13,63 @@ class Contact:
     station: str
     start_s: float
     stop_s: float
+    #: The highest elevation, and its time.
+    peak: float = math.nan
+    peak_s: float = math.nan
 
 
-def contacts(ground: Ground, passes: dict[str, list[Window]], end_s: float) -> list[Contact]:
-    """Return the fixed cadence, or else the highest pass in each shift.
+def next_contact(
+    ground: Ground, world: Environment, last: Contact | None, now_s: float, end_s: float
+) -> Contact | None:
+    """Return the next of the fixed cadence, the next pass, or the highest pass of the next shift.
 
     The first shift starts at separation. Each later one is centred `work_every` after the last
     worked pass, and if it has no pass the team takes the next that comes.
     """
     if fixed := ground.cadence:
-        starts = (n * fixed.every for n in range(1, math.ceil(end_s / fixed.every)))
-        return [Contact("cadence", t, t + min(fixed.length, fixed.every)) for t in starts]
-    left = sorted(((w, name) for name in passes for w in passes[name]), key=lambda p: p[0].start_s)
-    worked, closes_s = [], ground.work_every
-    while left:
-        shift = [p for p in left if p[0].start_s < closes_s] or left[:1]
-        best, name = max(shift, key=lambda p: p[0].peak)
-        worked.append(Contact(name, best.start_s, min(best.stop_s, end_s)))
-        closes_s = best.start_s + 1.5 * ground.work_every
-        opens_s = max(best.stop_s, closes_s - ground.work_every)
-        left = [p for p in left if p[0].start_s >= opens_s]
-    return worked
+        start_s = fixed.every * (round(last.start_s / fixed.every) + 1 if last else 1)
+        stop_s = min(start_s + min(fixed.length, fixed.every), end_s)
+        return Contact(CADENCE, start_s, stop_s) if start_s < end_s else None
+    free_s = max(now_s, last.stop_s if last else 0.0)
+    if ground.work == "all":
+        # A pass that is under way when the radio comes free is taken up there.
+        found = _passes(ground, world, free_s + 1e-3 * bool(last), free_s, end_s, whole=False)
+        return max(found, key=lambda c: (-c.start_s, c.stop_s), default=None)
+    closes_s = last.start_s + 1.5 * ground.work_every if last else ground.work_every
+    opens_s = max(free_s, closes_s - ground.work_every)
+    found = _passes(ground, world, opens_s, closes_s, end_s, whole=last is not None)
+    shift = [contact for contact in found if contact.start_s < closes_s] or found[:1]
+    return max(shift, key=lambda contact: contact.peak, default=None)
+
+
+def fallback(ground: Ground, world: Environment, missed: Contact, until_s: float) -> Contact | None:
+    """Return the first pass of another station after one that was missed."""
+    others = ground.model_copy(
+        update={"stations": {n: s for n, s in ground.stations.items() if n != missed.station}}
+    )
+    found = _passes(others, world, missed.stop_s, missed.stop_s, until_s, whole=False)
+    return found[0] if found and not ground.cadence else None
+
+
+def _passes(
+    ground: Ground, world: Environment, from_s: float, to_s: float, end_s: float, whole: bool
+) -> list[Contact]:
+    """Return passes in order: all that start before `to_s`, and one at least if there is any."""
+    found: list[Contact] = []
+    start_s, until_s = from_s, to_s
+    while ground.stations and start_s < end_s:
+        until_s = min(end_s, max(until_s, start_s) + CHUNK_S / 2)
+        found = [
+            Contact(name, w.start_s, w.stop_s, w.peak, w.peak_s)
+            for name, station in ground.stations.items()
+            for w in passes(world, station, start_s, until_s)
+            if w.start_s > from_s or not whole
+        ]
+        found.sort(key=lambda contact: contact.start_s)
+        if until_s == end_s or (
+            found
+            and all(c.stop_s < math.inf for c in found if c.start_s <= max(to_s, found[0].start_s))
+        ):
+            break
+        start_s = start_s if found else until_s - 1
+    return [replace(contact, stop_s=min(contact.stop_s, end_s)) for contact in found]

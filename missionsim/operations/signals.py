@@ -10,14 +10,20 @@ from missionsim.mission.flight import OFF
 from missionsim.mission.model import Mission
 from missionsim.mission.orbit import EARTH_RADIUS
 from missionsim.mission.section import Scope, SignalInfo
+from missionsim.mission.timeline import CommandEntry
 from missionsim.mission.values import Triple
 from missionsim.operations.block import Block
+from missionsim.operations.events import KINDS
 
 Formula: TypeAlias = Callable[[Block], Array]
 Entry: TypeAlias = tuple[str, SignalInfo, Formula]
 
 #: The places on the plant's board of the on-board signals that no actor holds.
-ON_BOARD = {"estimated_spin_rate": "io.spin_rate", "state_of_charge": "charge"}
+ON_BOARD = {
+    "estimated_spin_rate": "io.spin_rate",
+    "state_of_charge": "charge",
+    "measured_field": "io.field_size",
+}
 
 #: The signals that exist only at the epochs of an event, which carries them in its `values`.
 CARRIED = {
@@ -30,6 +36,7 @@ CARRIED = {
     "believed_axis_error": SignalInfo(
         "`axis_error` as the ground determined it.", "deg", event="determination"
     ),
+    "pass_volume": SignalInfo("Data that came down in one contact.", "kB", event="contact_end"),
     "chords": SignalInfo("Earth chords that the ground found in a burst.", event="burst"),
 }
 
@@ -88,10 +95,12 @@ def _motion(mission: Mission) -> Iterator[Entry]:
     if any(law.law == "field_spin_rate" for law in mission.flight.estimation):
         info = SignalInfo("The on-board estimate of `spin_rate`.", "deg/s", on_board=True)
         yield "estimated_spin_rate", info, _traced("io.spin_rate")
+    if any(sensor.type == "magnetometer" for sensor in mission.spacecraft.sensors.values()):
+        info = SignalInfo("Size of the magnetometer's reading.", "uT", on_board=True)
+        yield "measured_field", info, _traced("io.field_size")
 
 
 def _orbit() -> Iterator[Entry]:
-    yield "elapsed", SignalInfo("Time since separation.", "h"), _traced("t")
     height = SignalInfo("Height above the equator's radius.", "km")
     yield "altitude", height, lambda b: _size(b.sky("position").T) - EARTH_RADIUS
     yield "latitude", SignalInfo("Geocentric latitude.", "deg"), _latitude
@@ -117,10 +126,33 @@ def _operations(mission: Mission) -> Iterator[Entry]:
     yield "mode", mode, _held("mode")
     for name, doc in (("in_contact", "A pass is being worked."), ("shedding", "Loads are shed.")):
         yield name, SignalInfo(doc, flag=True, on_board=True), _held(name)
+    for name, unit, doc in (
+        ("elapsed", "h", "Time since separation."),
+        ("time_in_mode", "min", "Time since the mode was entered."),
+        ("queued_commands", "", "Time-tagged commands that wait on board."),
+        ("clock_error", "s", "How far the spacecraft's clock is ahead."),
+    ):
+        yield name, SignalInfo(doc, unit, on_board=True), _held(name)
+
+
+def _data(mission: Mission) -> Iterator[Entry]:
+    if not (mission.recorder.streams or mission.ground.determination):
+        return
+    for name, unit, doc in (
+        ("data_stored", "kB", "Data in the recorder."),
+        ("data_lost", "kB", "Data lost so far to a full recorder."),
+        ("data_latency", "h", "Age of the oldest data that has not come down."),
+    ):
+        yield name, SignalInfo(doc, unit, on_board=True), _held(name)
+    for name in (
+        "data_downlinked",
+        *(f"{stream}.downlinked" for stream in mission.recorder.streams),
+    ):
+        yield name, SignalInfo("Data that has come down so far.", "kB"), _held(name)
 
 
 def _entries(mission: Mission) -> list[Entry]:
-    return [*_operations(mission), *_motion(mission), *_orbit(), *_power(mission)]
+    return [*_operations(mission), *_motion(mission), *_orbit(), *_power(mission), *_data(mission)]
 
 
 def formulas_of(mission: Mission) -> dict[str, Formula]:
@@ -130,10 +162,10 @@ def formulas_of(mission: Mission) -> dict[str, Formula]:
 def scope_of(mission: Mission) -> Scope:
     """Return the signals and events that this mission has."""
     subjects = {
-        "mode mode_end": tuple(mission.flight.modes),
-        "aos los contact downlink upload": tuple(mission.ground.stations),
-        "separation activation watchdog burst determination shed restore reentry": (),
-        "umbra_entry umbra_exit penumbra_entry penumbra_exit": (),
+        "mode": tuple(mission.flight.modes),
+        "station": mission.ground.station_names,
+        "protection": tuple(mission.flight.protection),
+        "command": tuple(CommandEntry.kinds),
     }
-    events = {kind: names for kinds, names in subjects.items() for kind in kinds.split()}
+    events = {kind: subjects.get(subject, ()) for kind, (subject, _) in KINDS.items()}
     return Scope(mission, {name: info for name, info, _ in _entries(mission)} | CARRIED, events)

@@ -1,6 +1,6 @@
 """One flight of a mission: every actor started, and the record that they leave."""
 
-from collections import deque
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -10,21 +10,23 @@ import numpy as np
 from missionsim.compiled.records import Array
 from missionsim.compiled.vectors import apply_transposed, inertial_to_body, quaternion
 from missionsim.environment.geometry import angle_between
-from missionsim.environment.windows import passes
-from missionsim.ground.data import Burst
 from missionsim.mission.flight import OFF
 from missionsim.mission.model import Mission
 from missionsim.operations import geometry
 from missionsim.operations.block import Block
+from missionsim.operations.bursts import bursts
 from missionsim.operations.computer import Computer
+from missionsim.operations.director import Director
 from missionsim.operations.engine import Engine
 from missionsim.operations.events import Event
 from missionsim.operations.power import shedding
-from missionsim.operations.recorder import recorder
-from missionsim.operations.schedule import contacts
+from missionsim.operations.protection import protection
+from missionsim.operations.recorder import Recorder
+from missionsim.operations.schedule import Contact
 from missionsim.operations.separation import separation
 from missionsim.operations.team import Team
 from missionsim.operations.telemetry import Sampler
+from missionsim.operations.uplink import Uplink
 from missionsim.operations.watchdog import watchdog
 
 #: Determined states have their epochs on this grid, so the truth is kept on it.
@@ -39,47 +41,65 @@ class Flown:
     telemetry: dict[str, Any]
     #: Rows of time, geocentric latitude and longitude.
     track: Array
+    contacts: tuple[Contact, ...]
 
 
-def fly(mission: Mission, observe: Callable[[Block], None]) -> Flown:
-    engine = Engine(mission)
-    computer, start = Computer(engine), engine.simpy.process
-    start(separation(engine, computer))
-    if mission.flight.watchdog:
-        start(watchdog(engine, computer, mission.flight.watchdog))
-    if mission.power.shedding:
-        start(shedding(engine, computer, mission.power.shedding))
-    for kind in ("penumbra", "umbra"):
-        start(geometry.eclipse(engine, kind))
-    seen = {n: passes(engine.world, s, 0, engine.end_s) for n, s in mission.ground.stations.items()}
-    for name in mission.ground.stations:
-        start(geometry.station(engine, name))
-    store: deque[Burst] = deque()
-    if mission.ground.determination:
-        start(recorder(engine, computer, mission.ground.determination, store))
-    start(Team(engine, computer, store).work(contacts(mission.ground, seen, engine.end_s)))
-    start(geometry.reentry(engine))
-    state = ("attitude", "rate")
-    samples = Sampler(mission.output.sample_period, (*state, "charge"), ("position", "velocity"))
-    truth = Sampler(EPOCH_GRID_S, state if mission.ground.determination else ())
-    track = Sampler(max(30.0, mission.duration / TRACK_POINTS), (), ("fixed",))
+class Simulation:
+    """It can be paused, and given more entries of the timeline while it is."""
 
-    def hand_over(block: Block) -> None:
-        for sampler in (samples, truth, track):
-            sampler.observe(block, engine.end_s)
-        if block.t[0] <= engine.end_s:
-            observe(block.until(engine.end_s))
+    def __init__(self, mission: Mission, observe: Callable[[Block], None]) -> None:
+        self.engine, self._observe = (engine := Engine(mission)), observe
+        recorder, start = Recorder(engine), engine.simpy.process
+        computer = Computer(engine, recorder)
+        self.team = Team(engine, computer, Uplink(engine, computer))
+        self.director = Director(engine, computer, self.team.uplink)
+        for entry in mission.timeline:
+            self.director.add(entry)
+        start(recorder.work())
+        start(separation(engine, computer))
+        if mission.flight.watchdog:
+            start(watchdog(engine, computer, mission.flight.watchdog))
+        for name, rule in mission.flight.protection.items():
+            start(protection(engine, computer, name, rule))
+        if mission.power.shedding:
+            start(shedding(engine, computer, mission.power.shedding))
+        for kind in ("penumbra", "umbra"):
+            start(geometry.eclipse(engine, kind))
+        for name in mission.ground.stations:
+            start(geometry.station(engine, name))
+        if mission.ground.determination and self.team.analysts:
+            start(bursts(engine, computer, mission.ground.determination))
+            start(self.team.analysts.work())
+        start(self.team.work())
+        start(geometry.reentry(engine))
+        state, period_s = ("attitude", "rate"), mission.output.sample_period
+        self._samples = Sampler(period_s, (*state, "charge"), ("position", "velocity"))
+        self._track = Sampler(max(30.0, mission.duration / TRACK_POINTS), (), ("fixed",))
+        self._truth = Sampler(EPOCH_GRID_S, state) if mission.ground.determination else None
 
-    engine.fly(hand_over)
-    x, y, z = track["fixed"]
-    path = np.array([track["t"], np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)])
-    return Flown(engine.end_s, _scored(engine, truth), _telemetry(engine, samples), path)
+    def advance(self, until_s: float = math.inf) -> None:
+        self.engine.fly(self._hand_over, until_s)
+
+    def finish(self) -> Flown:
+        self.advance()
+        engine, (x, y, z) = self.engine, self._track["fixed"]
+        return Flown(
+            engine.end_s,
+            _scored(engine, self._truth) if self._truth else tuple(engine.events),
+            _telemetry(engine, self._samples),
+            np.array([self._track["t"], np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)]),
+            tuple(self.team.contacts),
+        )
+
+    def _hand_over(self, block: Block) -> None:
+        for sampler in filter(None, (self._samples, self._truth, self._track)):
+            sampler.observe(block, self.engine.end_s)
+        if block.t[0] <= self.engine.end_s:
+            self._observe(block.until(self.engine.end_s))
 
 
 def _scored(engine: Engine, truth: Sampler) -> tuple[Event, ...]:
     """Return the events, each determined state with its errors against the truth at its epoch."""
-    if not engine.mission.ground.determination:
-        return tuple(engine.events)
     attitude, rate = truth["attitude"], truth["rate"]
     spin_axis, events = engine.mission.spacecraft.spin_axis, list(engine.events)
     for n, event in enumerate(events):

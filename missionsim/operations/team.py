@@ -1,134 +1,195 @@
-"""The ground team: at each worked pass it takes the data down and sends a plan up."""
+"""The ground team: at each worked pass it takes the data down and sends commands up."""
 
-import math
-from collections import deque
+from collections import Counter
+from contextlib import suppress
+from dataclasses import dataclass
 
-from missionsim.environment.geometry import angle_between
-from missionsim.flight.laws.bdot import BdotDamping, BdotSpinup
-from missionsim.flight.laws.fixed_dipole import FixedDipole
-from missionsim.ground.data import Burst, Downlink, Plan, RodActivity
-from missionsim.ground.dynamics import FlightDynamics
-from missionsim.mission.flight_dynamics import Alignment
-from missionsim.operations.computer import Command, Computer
+import simpy
+
+from missionsim.ground.data import Burst, Downlink, Plan
+from missionsim.operations.analysts import Analysts
+from missionsim.operations.computer import Computer
 from missionsim.operations.engine import Engine, Procedure
 from missionsim.operations.recorder import burst_bits
-from missionsim.operations.schedule import Contact
-from missionsim.plant.sensors.horizon import Horizon
+from missionsim.operations.schedule import Contact, fallback, next_contact
+from missionsim.operations.uplink import COMMAND_BITS, Uplink
 
-COMMAND_BITS = 128
+HOUSEKEEPING_S = 20.0
+#: This long before a pass, it is found again if the orbit has changed.
+PREPARE_S = 1800.0
+
+
+@dataclass(frozen=True)
+class Housekeeping:
+    """The on-board signals, as they came down."""
+
+    t_s: float
+    values: dict[str, float]
 
 
 class Team:
-    def __init__(self, engine: Engine, computer: Computer, store: deque[Burst]) -> None:
-        self._engine, self._computer, self._store = engine, computer, store
+    def __init__(self, engine: Engine, computer: Computer, uplink: Uplink) -> None:
+        self._engine, self._computer, self.uplink = engine, computer, uplink
         self._ground = engine.mission.ground
-        sensors = engine.mission.spacecraft.sensors.items()
-        boresights = {name: s.axis for name, s in sensors if isinstance(s, Horizon)}
-        self._dynamics = (
-            FlightDynamics(engine.mission, engine.world, boresights)
-            if self._ground.determination
-            else None
-        )
-        #: Downlinks that are still being worked on.
-        self._inbox: deque[Downlink] = deque()
+        self.analysts = Analysts(engine) if self._ground.determination else None
+        #: The passes that it set out to work, and the one that it is at or waiting for.
+        self.contacts: list[Contact] = []
+        self.coming: Contact | None = None
+        self.heard: Housekeeping | None = None
+        self.linked = self._plan_due = self._uploaded = False
+        self._after: tuple[Contact | None, int, Contact | None] | None = None
 
-    def work(self, contacts: list[Contact]) -> Procedure:
+    def work(self) -> Procedure:
+        engine, last, missed = self._engine, None, False
+        while True:
+            self.coming = contact = self._following(last)
+            if last and missed:
+                until_s = contact.start_s if contact else engine.end_s
+                self.coming = contact = (
+                    fallback(self._ground, engine.world, last, until_s) or contact
+                )
+            altered = engine.next("orbit")
+            if contact:
+                yield engine.at(contact.start_s - PREPARE_S)
+            yield engine.at(contact.start_s) | altered if contact else altered
+            if contact and (not altered.triggered or engine.now_s >= contact.start_s - 1e-6):
+                self.contacts.append(last := contact)
+                yield from self._pass(contact)
+                missed = not self.heard or self.heard.t_s < contact.start_s - 1e-6
+
+    def proposal(self) -> Plan | None:
+        """Return the plan that would go up at the coming pass, on what is known now."""
+        contact, engine = self.coming, self._engine
+        if not (contact and self.analysts and self._ground.alignment) or self._uploaded:
+            return None
+        later, start_s = self._following(contact), max(engine.now_s, contact.start_s)
+        until_s = later.start_s if later else start_s + self._ground.work_every
+        room = int(self._ground.uplink * (contact.stop_s - start_s) / COMMAND_BITS) - 2
+        slots = min(engine.mission.flight.queue, room)
+        if slots < 1 or until_s <= contact.stop_s:
+            return None
+        return self.analysts.dynamics.plan(contact.stop_s, until_s, slots)
+
+    def _following(self, last: Contact | None) -> Contact | None:
+        engine = self._engine
+        if not self._after or self._after[:2] != (last, engine.orbit_changes):
+            found = next_contact(self._ground, engine.world, last, engine.now_s, engine.end_s)
+            self._after = last, engine.orbit_changes, found
+        return self._after[2]
+
+    def _pass(self, contact: Contact) -> Procedure:
         engine, computer = self._engine, self._computer
-        for n, contact in enumerate(contacts):
-            yield engine.at(contact.start_s)
-            if not computer.active:
+        los, worked = engine.at(contact.stop_s), False
+
+        def possible() -> bool:
+            return computer.running and contact.station not in engine.health.stations_out
+
+        while not los.processed:
+            if not possible():
+                yield los | engine.next("link")
                 continue
-            computer.in_contact = True
-            computer.switch_loads()
-            engine.log("team", "contact", contact.station)
-            yield from self._downlink(contact)
-            ready_s = engine.now_s + self._ground.turnaround
-            if ready_s < contact.stop_s:
-                yield engine.at(ready_s)
-            self._process(engine.now_s)
-            if self._ground.alignment:
-                later = contacts[n + 1 : n + 2]
-                until_s = later[0].start_s if later else engine.now_s + self._ground.work_every
-                yield from self._upload(contact, until_s, self._ground.alignment)
-            yield engine.at(contact.stop_s)
-            computer.in_contact = False
-            computer.switch_loads()
-            if self._inbox and all(ready_s < c.start_s for c in contacts[n + 1 : n + 2]):
-                yield engine.at(ready_s)
-                self._process(ready_s)
+            worked, before = True, computer.recorder.downlinked
+            self._link(True)
+            self._listen()
+            assert self.heard
+            engine.log("team", "contact", contact.station, values=self.heard.values)
+            jobs = (self._housekeeping(), self._downlink(contact), self._command(contact))
+            processes = [engine.simpy.process(_until_interrupted(job)) for job in jobs]
+            while possible() and not los.processed:
+                yield los | engine.next("link")
+            for process in (process for process in processes if process.is_alive):
+                process.interrupt()
+            self._link(False)
+            bits = computer.recorder.downlinked - before
+            detail = f"{bits / 8e3:.1f} kB came down" + "; the link dropped" * (not los.processed)
+            engine.log("team", "contact_end", contact.station, detail, values={"pass_volume": bits})
+        self._uploaded = False
+        if not worked:
+            out = contact.station in engine.health.stations_out
+            reason = "the station is out" if out else "no signal from the spacecraft"
+            engine.log("team", "contact_missed", contact.station, reason)
+
+    def _link(self, up: bool) -> None:
+        self.linked = self._computer.in_contact = up
+        self._plan_due = False
+        self._computer.switch_loads()
+
+    def _listen(self) -> None:
+        engine = self._engine
+        names = (name for name, info in engine.scope.signals.items() if info.on_board)
+        self.heard = Housekeeping(engine.now_s, {name: engine[name] for name in names})
+
+    def _housekeeping(self) -> Procedure:
+        while True:
+            yield self._engine.after(HOUSEKEEPING_S) | self._engine.next("command_run")
+            self._listen()
 
     def _downlink(self, contact: Contact) -> Procedure:
-        """Take the oldest bursts that the pass has room for, and the log of the rod."""
-        engine, computer, rate = self._engine, self._computer, self._ground.downlink
-        start_s, bits, bursts = engine.now_s, 0, []
-        while self._store and bits + burst_bits(self._store[0]) <= rate * (
-            contact.stop_s - start_s
-        ):
-            bursts.append(self._store.popleft())
-            bits += burst_bits(bursts[-1])
+        """Take the oldest bursts that the pass has room for, the rod's log, and the streams."""
+        engine, recorder, rate = self._engine, self._computer.recorder, self._ground.downlink
+        start_s, bits, count = engine.now_s, 0, 0
+        for _, burst in recorder.bursts:
+            if bits + burst_bits(burst) >= rate * (contact.stop_s - start_s):
+                break
+            bits, count = bits + burst_bits(burst), count + 1
         yield engine.after(bits / rate)
-        rods = engine.mission.spacecraft.rods
-        log = [
-            RodActivity(c.start_s, c.stop_s, part * c.law.strength * rods[c.law.rod].dipole)
-            for c, part in computer.history
-            if isinstance(c.law, FixedDipole) and c.start_s < start_s
-        ]
-        computer.history[:] = [item for item in computer.history if item[0].start_s >= start_s]
-        self._inbox.append(Downlink(engine.now_s, bursts, log, start_s, computer.mode))
-        detail = f"{len(bursts)} bursts, {len(self._store)} left on board"
+        bursts = [recorder.take_burst() for _ in range(count)]
+        if self.analysts:
+            self._hand_over(self.analysts, contact, start_s, bursts)
+            engine.simpy.process(self._plan_when_ready(contact))
+        yield from recorder.play(rate, contact.stop_s)
+
+    def _hand_over(
+        self, analysts: Analysts, contact: Contact, start_s: float, bursts: list[Burst]
+    ) -> None:
+        engine, computer, rules = self._engine, self._computer, self._ground.alignment
+        log, computer.sequencer.rod_log = computer.sequencer.rod_log, []
+        firings = [activity for rod, activity in log if rules and rod == rules.rod]
+        analysts.hand(Downlink(engine.now_s, bursts, firings, start_s, computer.mode))
+        crossings: Counter[str] = Counter()
+        for burst in bursts:
+            crossings.update({name: len(times) for name, times in burst.crossings.items()})
+        detail = f"{len(bursts)} bursts, {len(computer.recorder.bursts)} left on board"
+        detail += "".join(f"; {count} crossings from {name}" for name, count in crossings.items())
         engine.log("team", "downlink", contact.station, detail)
 
-    def _process(self, now_s: float) -> None:
-        while self._inbox and self._inbox[0].t_s + self._ground.turnaround <= now_s:
-            downlink = self._inbox.popleft()
-            if not self._dynamics:
-                continue
-            for start_s, chords in self._dynamics.chords(downlink):
-                detail, count = f"from {start_s:.0f} s: {chords} chords", {"chords": chords}
-                self._engine.log("team", "burst", "", detail, epoch_s=start_s, values=count)
-            for fix in self._dynamics.receive(downlink):
-                values = {f"axis_{c}": float(a) for c, a in zip("xyz", fix.axis, strict=True)}
-                values |= {"spin_rate": fix.spin_rate, "axis_error": fix.axis_error}
-                values["believed_axis_error"] = fix.axis_error
-                apart = float(angle_between(fix.axis, fix.two_cone_axis))
-                values |= {"two_cone_offset": apart, "rejected": fix.rejected}
-                detail = (
-                    f"at {fix.epoch_s:.0f} s the axis was {math.degrees(fix.axis_error):.2f}"
-                    f" +- {math.degrees(fix.sigma):.2f} deg from the orbit normal;"
-                    f" two cones differ by {math.degrees(apart):.2f} deg;"
-                    f" {fix.used} crossings used, {fix.rejected} rejected"
-                )
-                self._engine.log(
-                    "team", "determination", "", detail, epoch_s=fix.epoch_s, values=values
-                )
+    def _plan_when_ready(self, contact: Contact) -> Procedure:
+        """Wait for this pass's own data, if it can be turned round before the pass ends."""
+        engine = self._engine
+        if (ready_s := engine.now_s + self._ground.turnaround) < contact.stop_s:
+            yield engine.at(ready_s + 1e-6)
+        self._plan_due = self.linked
+        engine.wake("uplink")
 
-    def _upload(self, contact: Contact, until_s: float, rules: Alignment) -> Procedure:
-        engine, computer, rate = self._engine, self._computer, self._ground.uplink
-        room = int(rate * (contact.stop_s - engine.now_s) / COMMAND_BITS) - 1
-        slots = min(engine.mission.flight.queue, room)
-        assert self._dynamics
-        if slots < 1 or until_s <= contact.stop_s:
-            return
-        if not (plan := self._dynamics.plan(contact.stop_s, until_s, slots)):
-            return
-        commands = _commands(plan, rules)
-        yield engine.after((len(commands) + 1) * COMMAND_BITS / rate)
-        computer.load_queue(commands)
-        self._dynamics.sent(plan)
-        engine.log("team", "upload", contact.station, f"{len(commands)} commands; {plan.note}")
-        if plan.enter_science and computer.mode == rules.mode:
-            computer.enter(rules.science_mode, "by ground command")
+    def _command(self, contact: Contact) -> Procedure:
+        engine, uplink = self._engine, self.uplink
+        while True:
+            if uplink.waiting:
+                yield from uplink.send_next()
+            elif self._plan_due and not uplink.held:
+                self._plan_due = False
+                if self.analysts and (plan := self.proposal()):
+                    yield from self._upload(self.analysts, contact, plan)
+            else:
+                yield engine.next("uplink")
+
+    def _upload(self, analysts: Analysts, contact: Contact, plan: Plan) -> Procedure:
+        engine, uplink = self._engine, self.uplink
+        orders = [uplink.order(*timed, planned=True) for timed in analysts.commands(plan)]
+        try:
+            yield engine.after(
+                (len(plan.firings) + len(plan.trims) + 1) * COMMAND_BITS / self._ground.uplink
+            )
+        except simpy.Interrupt:
+            for order in orders:
+                uplink.reject(order, "the link dropped during the upload")
+            raise
+        self._uploaded = True
+        analysts.dynamics.sent(plan)
+        engine.log("team", "upload", contact.station, f"{len(orders)} commands; {plan.note}")
+        uplink.deliver(orders, plan=True)
 
 
-def _commands(plan: Plan, rules: Alignment) -> list[Command]:
-    commands = []
-    for firing in plan.firings:
-        held = {"law": "fixed_dipole", "rod": rules.rod, "strength": float(firing.sign)}
-        commands.append(Command(firing.start_s, firing.stop_s, FixedDipole.model_validate(held)))
-    for trim in plan.trims:
-        kind, name = (
-            (BdotSpinup, "bdot_spinup") if trim.direction > 0 else (BdotDamping, "bdot_damping")
-        )
-        law = kind.model_validate({"law": name, "rod": rules.spin_rod})
-        commands.append(Command(trim.start_s, trim.stop_s, law))
-    return sorted(commands, key=lambda command: command.start_s)
+def _until_interrupted(job: Procedure) -> Procedure:
+    with suppress(simpy.Interrupt):
+        yield from job

@@ -15,7 +15,9 @@ def drive_rods(bus: Record, duty: Any, io: Record, truth: Record) -> None:
     dipole, power, on = ZERO, 0.0, False
     if not blocked:
         for i in range(bus.rods):
-            command = min(1.0, max(-1.0, io.rod[i]))
+            if not bus.stuck[i]:
+                bus.commands[i] = min(1.0, max(-1.0, io.rod[i]))
+            command = bus.commands[i]
             dipole = add_scaled(dipole, command, row(bus.dipoles, i))
             power += command * command * bus.watts[i]
             on |= command != 0.0

@@ -67,6 +67,8 @@ def electrics_record(mission: Mission) -> NDArray[Any]:
             "rods": len(rods),
             "dipoles": dipoles,
             "watts": watts,
+            "commands": np.zeros(MAX_ACTUATORS),
+            "stuck": np.zeros(MAX_ACTUATORS, int),
             "array": power.array.power if power.array else 0.0,
             "per_joule": 1 / battery.capacity if battery else 0.0,
             "efficiency": float(battery.efficiency) if battery else 1.0,

@@ -1,7 +1,8 @@
 """The plant as Python sees it: its state, the parts plugged into it, and the call that runs it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,12 @@ from missionsim.compiled.jit import routine
 from missionsim.compiled.records import Array, Record, record_of
 from missionsim.environment.table import SEGMENT
 from missionsim.environment.world import Environment
-from missionsim.flight.io import IO
+from missionsim.flight.io import ESTIMATES, IO
 from missionsim.flight.law import Law
 from missionsim.mission.flight import Alternation, LawSettings
 from missionsim.mission.model import Mission
 from missionsim.plant import loop
+from missionsim.plant.health import PartHealth
 from missionsim.plant.parameters import body_record, duty_ticks, electrics_record
 from missionsim.plant.sensors.base import SensorModel
 from missionsim.plant.truth import TRUTH
@@ -33,7 +35,6 @@ TRACED = (
     "power",
     "generated",
     "charge",
-    "io.spin_rate",
 )
 
 
@@ -49,6 +50,7 @@ def _calls(parts: Sequence[Part]) -> NDArray[np.int64]:
     return np.array([(p.address, p.own.ctypes.data) for p in parts], np.int64).reshape(-1, 2)
 
 
+@cache
 def _places(name: str) -> range:
     """Return where a field of the truth, or of `io`, lies on the board."""
     record, base = (IO, TRUTH.itemsize) if name.startswith("io.") else (TRUTH, 0)
@@ -60,8 +62,11 @@ def _places(name: str) -> range:
 class Plant:
     """The spacecraft's hardware. It stops only at ticks of the flight period."""
 
-    def __init__(self, mission: Mission, environment: Environment) -> None:
+    def __init__(
+        self, mission: Mission, environment: Environment, traced: Sequence[str] = ()
+    ) -> None:
         self._mission, self._environment = mission, environment
+        self._names = list(dict.fromkeys([*TRACED, *traced]))
         self._board = np.zeros((TRUTH.itemsize + IO.itemsize) // 8)
         truth, io = np.split(self._board, [TRUTH.itemsize // 8])
         clock, bus = np.zeros(1, loop.CLOCK), electrics_record(mission)
@@ -76,11 +81,16 @@ class Plant:
         battery = mission.power.battery
         self._truth["charge"] = self.io["charge"] = battery.initial if battery else 1.0
         self._duty = np.zeros(duty_ticks(mission), np.int8)
-        self._traced = np.array([place for name in TRACED for place in _places(name)])
+        self._traced = np.array([place for name in self._names for place in _places(name)])
         self._rows = np.zeros((len(self._traced), TRACE_STEPS))
         self._chunk = environment.chunk(0.0)
-        self._loggers: dict[str, Part] = {}
-        self._sensors: list[Part] = []
+        self._sensors: dict[str, tuple[SensorModel, Part]] = {}
+        for name, sensor in mission.spacecraft.sensors.items():
+            assert isinstance(sensor, SensorModel)
+            own = record_of(sensor.record(mission, name))
+            part = Part(routine(type(sensor).sense, TRUTH, SEGMENT, IO, own.dtype), own)
+            self._sensors[name] = sensor, part
+        self._loggers = {name: part for name, (s, part) in self._sensors.items() if s.logs}
         self._laws: Sequence[Part] = ()
         self._routines = [_calls(())] * 3
         self.guard([])
@@ -107,16 +117,30 @@ class Plant:
         self._truth["fluid"] = (craft.inertia - craft.platform_inertia()) @ rate
 
     def start_sensors(self) -> None:
-        for name, sensor in self._mission.spacecraft.sensors.items():
-            assert isinstance(sensor, SensorModel)
-            own = record_of(sensor.record(self._mission, name))
-            part = Part(routine(type(sensor).sense, TRUTH, SEGMENT, IO, own.dtype), own)
-            if sensor.logs:
-                self._loggers[name] = part
-            else:
-                # Flight software reads the first sensor of each type, so that one writes last.
-                self._sensors.insert(0, part)
-        self._routines[0] = _calls(self._sensors)
+        # Flight software reads the first sensor of each type, so that one writes last.
+        self._routines[0] = _calls([part for s, part in self._sensors.values() if not s.logs][::-1])
+
+    def degrade(self, parts: Mapping[str, PartHealth]) -> None:
+        """Set every part to its design, but for these faults."""
+        mission, bus, well = self._mission, self._bus, PartHealth()
+        design = electrics_record(mission)[0]
+        for i, name in enumerate(mission.spacecraft.rods):
+            health = parts.get(name, well)
+            bus["dipoles"][i] = design["dipoles"][i] * health.gain * (not health.dead)
+            bus["watts"][i], bus["stuck"][i] = design["watts"][i] * (not health.dead), health.stuck
+            if health.stuck_at is not None:
+                bus["commands"][i] = health.stuck_at
+        bus["array"] = design["array"] * parts.get("array", well).gain
+        bus["per_joule"] = design["per_joule"] / parts.get("battery", well).gain
+        for name, (sensor, part) in self._sensors.items():
+            sensor.degrade(part.own[0], mission, parts.get(name, well))
+
+    def forget_estimates(self) -> None:
+        for name in ESTIMATES:
+            self.io[name] = 0.0
+
+    def reread_environment(self) -> None:
+        self._chunk = self._environment.chunk(self.now_us / 1e6)
 
     def start_logging(self) -> None:
         for part in self._loggers.values():
@@ -161,7 +185,7 @@ class Plant:
     def advance(self, until_us: int) -> bool:
         """Run ticks toward this time, perhaps not all the way. Return whether a guard tripped."""
         if self.now_us >= round(self._chunk.stop_s * 1e6):
-            self._chunk = self._environment.chunk(self.now_us / 1e6)
+            self.reread_environment()
         self._clock["table_us"] = round(self._chunk.start_s * 1e6)
         sensors, loggers, laws = self._routines
         tripped = loop.advance(
@@ -180,7 +204,7 @@ class Plant:
         """Return every step since the last call, along the last axis. It lasts until `advance`."""
         count, self._clock["rows"] = self._clock["rows"], 0
         trace, first = {}, 0
-        for name in TRACED:
+        for name in self._names:
             width = len(_places(name))
             rows = self._rows[first : first + width, :count]
             trace[name], first = rows[0] if width == 1 else rows, first + width

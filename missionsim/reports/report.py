@@ -21,6 +21,7 @@ PLOTS: tuple[tuple[str, str, dict[str, str]], ...] = (
     ("Nutation", "deg", {"nutation": "true"}),
     ("Battery", "%", {"state_of_charge": "charge"}),
     ("Power", "W", {"power": "used", "generated_power": "generated"}),
+    ("Recorder", "kB", {"data_stored": "stored"}),
 )
 #: The requirements' plots share this many points, which keeps the page under 8 MB.
 POINTS = 60_000

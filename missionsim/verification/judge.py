@@ -28,7 +28,10 @@ _CHECKS: dict[str, Callable[[Requirement, Setting], Check]] = {
     "statistic": statistic,
 }
 #: Each violation names this many events before it. These kinds say nothing that another does not.
-EVENTS_BEFORE, _ECHOES = 3, ("penumbra_entry", "penumbra_exit", "mode_end", "burst")
+EVENTS_BEFORE, _ECHOES = (
+    3,
+    ("penumbra_entry", "penumbra_exit", "mode_end", "burst", "command_queued", "command_sent"),
+)
 
 
 class Judge:

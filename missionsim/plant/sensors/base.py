@@ -19,6 +19,7 @@ from missionsim.compiled.noise import stream_key
 from missionsim.compiled.records import Record
 from missionsim.mission.model import Mission
 from missionsim.mission.spacecraft import Sensor
+from missionsim.plant.health import PartHealth
 
 LOG_ENTRIES = 4096
 
@@ -28,13 +29,25 @@ class SensorModel(Sensor):
 
     logs: ClassVar[bool] = False
     sense: ClassVar[Callable[..., None]]
+    #: The units of the faults `biased` and `noisy`.
+    fault_units: ClassVar[dict[str, str]]
 
     def record(self, mission: Mission, name: str) -> dict[str, Any]:
         """Return the fields of `own` at the start of the run."""
-        fields: dict[str, Any] = {"stream": stream_key(mission.seed, f"sensor/{name}")}
+        fields: dict[str, Any] = {"stream": stream_key(mission.seed, f"sensor/{name}"), "frozen": 0}
         if self.logs:
             fields |= {"started": 0, "logged": 0, "entries": np.zeros((LOG_ENTRIES, 2))}
         return fields
+
+    def degrade(self, own: Record, mission: Mission, health: PartHealth) -> None:
+        """Set the `bias` and `noise` of `own`. While it is `frozen`, `reading` is left alone."""
+        nominal = self.record(mission, "")
+        own["frozen"] = health.dead or health.stuck
+        own["noise"] = np.hypot(nominal["noise"], health.noise)
+        if "bias" in nominal:
+            own["bias"] = np.add(nominal["bias"], health.bias)
+        if health.dead and "reading" in nominal:
+            own["reading"] = 0.0
 
 
 @inlined

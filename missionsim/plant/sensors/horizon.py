@@ -1,7 +1,7 @@
 """A horizon crossing indicator: a narrow infrared eye that the spin sweeps across the Earth."""
 
 import math
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import model_validator
 
@@ -29,6 +29,7 @@ from missionsim.mission.model import Mission
 from missionsim.mission.orbit import EARTH_RADIUS
 from missionsim.mission.section import key
 from missionsim.mission.values import Angle, Axis, Duration, Triple, Unit
+from missionsim.plant.health import PartHealth
 from missionsim.plant.sensors.base import SensorModel, log
 
 #: The angular radius of the Sun and of the Moon.
@@ -50,6 +51,9 @@ def depth_in_earth(look: Vector, position: Vector, pole: Vector, limb_m: float) 
 
 
 def horizon(truth: Record, sky: Record, io: Record, own: Record) -> None:
+    if own.frozen:
+        own.started = 0
+        return
     look = apply_transposed(matrix(truth.to_body), vector(own.axis))
     if not own.started:
         own.limb = own.lowest + (own.highest - own.lowest) * uniform(own)
@@ -85,6 +89,7 @@ class Horizon(SensorModel, kind="horizon"):
 
     logs = True
     sense = staticmethod(horizon)
+    fault_units: ClassVar = {"biased": "deg", "noisy": "ms"}
 
     axis: Axis = key("The boresight as designed, which is what the ground believes.")
     field_of_view: Angle = key("Full cone.", "3 deg", gt=0, le=math.radians(20))
@@ -110,6 +115,13 @@ class Horizon(SensorModel, kind="horizon"):
         aside = cross(pivot, self.axis)
         turned = add_scaled(self.axis, math.sin(angle), aside)
         return add_scaled(turned, 1 - math.cos(angle), cross(pivot, aside))
+
+    def degrade(self, own: Record, mission: Mission, health: PartHealth) -> None:
+        super().degrade(own, mission, health)
+        axis, spin = self.true_axis(), mission.spacecraft.spin_axis
+        toward = add_scaled(spin, -dot(spin, axis), axis)
+        tilt = math.sin(health.bias) / (norm(toward) or 1.0)
+        own["axis"] = add_scaled(scale(math.cos(health.bias), axis), tilt, toward)
 
     def record(self, mission: Mission, name: str) -> dict[str, Any]:
         return super().record(mission, name) | {

@@ -1,0 +1,106 @@
+"""The on-board queue of time-tagged commands, and the log of the rod firings that they made."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import simpy
+
+from missionsim.flight.laws.fixed_dipole import FixedDipole
+from missionsim.ground.data import RodActivity
+from missionsim.mission.flight import LawSettings
+from missionsim.operations.commands import Order
+from missionsim.operations.engine import Engine, Procedure
+from missionsim.plant.plant import Part
+
+if TYPE_CHECKING:
+    from missionsim.operations.computer import Computer
+
+
+@dataclass
+class _Running:
+    part: Part
+    stop: simpy.Event
+
+
+class Sequencer:
+    def __init__(self, engine: Engine, computer: "Computer") -> None:
+        self._engine, self._computer = engine, computer
+        self._queue: list[Order] = []
+        self._running: dict[Order, _Running] = {}
+        #: Each stretch of a firing: the rod, and its mean dipole as the rod's driver counted it.
+        self.rod_log: list[tuple[str, RodActivity]] = []
+
+    @property
+    def parts(self) -> list[Part]:
+        return [running.part for running in self._running.values()]
+
+    @property
+    def _clock_s(self) -> float:
+        return self._engine.now_s + self._computer.clock_error_s
+
+    def receive(self, order: Order) -> None:
+        if order.tag_s is None:
+            self._run(order)
+        elif (late_s := self._clock_s - order.tag_s) > 1e-6:
+            self._reject(order, f"it came {late_s:.1f} s after its time tag")
+        elif len(self._queue) >= self._engine.mission.flight.queue:
+            self._reject(order, "the queue is full")
+        else:
+            self._keep(sorted([*self._queue, order], key=lambda order: order.tag_s or 0.0))
+
+    def clear(self, reason: str, only_planned: bool = False) -> None:
+        for order in (order for order in self._queue if order.planned or not only_planned):
+            self._reject(order, reason)
+        self._keep([order for order in self._queue if only_planned and not order.planned])
+        for order, running in self._running.items():
+            if (order.planned or not only_planned) and not running.stop.triggered:
+                running.stop.succeed()
+
+    def work(self) -> Procedure:
+        engine = self._engine
+        while True:
+            changes = [engine.next("queue"), engine.next("signal clock_error")]
+            if not self._queue:
+                yield changes[0]
+            elif (wait_s := (self._queue[0].tag_s or 0.0) - self._clock_s) > 1e-6:
+                due = engine.after(wait_s / (1 + self._computer.clock_drift))
+                yield engine.simpy.any_of([due, *changes])
+            else:
+                order, *rest = self._queue
+                self._keep(rest)
+                if wait_s < -1e-3:
+                    self._reject(order, "the clock was set past its time tag")
+                else:
+                    self._run(order)
+
+    def run_for(self, order: Order, law: LawSettings, span_s: float) -> Procedure:
+        engine, plant = self._engine, self._engine.plant
+        running = self._running[order] = _Running(plant.load_law(law), engine.simpy.event())
+        self._computer.run_laws()
+        over = engine.after(span_s) | running.stop
+        while not over.triggered:
+            start_s, stamp_s, before_s = engine.now_s, self._clock_s, plant.rod_time_s
+            yield engine.simpy.any_of([over, *map(engine.next, ("shed", "restore", "contact"))])
+            driven_s, length_s = plant.rod_time_s - before_s, engine.now_s - start_s
+            if isinstance(law, FixedDipole) and driven_s and length_s:
+                dipole = law.strength * engine.mission.spacecraft.rods[law.rod].dipole
+                mean = dipole * min(1.0, driven_s / length_s)
+                self.rod_log.append((law.rod, RodActivity(stamp_s, stamp_s + length_s, mean)))
+        del self._running[order]
+        self._computer.run_laws()
+
+    def _keep(self, queue: list[Order]) -> None:
+        self._queue = queue
+        self._engine.hold("queued_commands", len(queue))
+        self._engine.wake("queue")
+
+    def _run(self, order: Order) -> None:
+        if reason := order.command.run(self._computer, order):
+            self._reject(order, reason)
+        else:
+            self._engine.log("computer", "command_run", order.command.command, str(order))
+
+    def _reject(self, order: Order, reason: str) -> None:
+        self._engine.log(
+            "computer", "command_rejected", order.command.command, f"{order}: {reason}"
+        )

@@ -1,0 +1,68 @@
+"""The way up: commands wait on the ground, and reach the spacecraft only in a contact."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+from itertools import count
+
+from missionsim.operations.commands import FlightCommand, Order
+from missionsim.operations.computer import Computer
+from missionsim.operations.engine import Engine, Procedure
+
+COMMAND_BITS = 128
+
+
+class Uplink:
+    def __init__(self, engine: Engine, computer: Computer) -> None:
+        self._engine, self._computer, self._numbers = engine, computer, count(1)
+        self.waiting: deque[Order] = deque()
+        #: Whether plans from flight dynamics are held back.
+        self.held = False
+        #: When something was last lost on its way.
+        self.lost_s = -math.inf
+
+    def order(self, command: FlightCommand, tag_s: float | None, planned: bool = False) -> Order:
+        order = Order(next(self._numbers), command, tag_s, planned)
+        tagged = "" if tag_s is None else f", tagged {tag_s:.3f} s"
+        self._engine.log("team", "command_queued", command.command, f"{order}{tagged}")
+        return order
+
+    def queue(self, command: FlightCommand, tag_s: float | None) -> None:
+        self.waiting.append(self.order(command, tag_s))
+        self._engine.wake("uplink")
+
+    def hold(self, held: bool) -> None:
+        self.held = held
+        self._engine.log("team", "upload_held" if held else "upload_approved")
+        self._engine.wake("uplink")
+
+    def cancel(self, reason: str) -> None:
+        while self.waiting:
+            self.reject(self.waiting.popleft(), reason)
+
+    def reject(self, order: Order, reason: str) -> None:
+        self._engine.log("team", "command_rejected", order.command.command, f"{order}: {reason}")
+
+    def send_next(self) -> Procedure:
+        """Send the command that has waited longest. If the link drops, it waits on."""
+        order = self.waiting[0]
+        yield self._engine.after(COMMAND_BITS / self._engine.mission.ground.uplink)
+        if self.waiting and self.waiting[0] is order:
+            self.deliver([self.waiting.popleft()])
+
+    def deliver(self, orders: Sequence[Order], plan: bool = False) -> None:
+        engine, sequencer = self._engine, self._computer.sequencer
+        for order in orders:
+            values = {"number": order.number} | (
+                {} if order.tag_s is None else {"tag_s": order.tag_s}
+            )
+            engine.log("team", "command_sent", order.command.command, str(order), values=values)
+        if engine.health.uplink_lost:
+            self.lost_s = engine.now_s
+            numbers = ", ".join(f"#{order.number}" for order in orders)
+            engine.log("faults", "upload_lost", "", f"never arrived: {numbers or 'an empty plan'}")
+            return
+        if plan:
+            sequencer.clear("replaced by a new plan", only_planned=True)
+        for order in orders:
+            sequencer.receive(order)
