@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from missionsim.compiled.records import Array
+from missionsim.environment.geometry import angle_between
 from missionsim.ground.batch import Solution, solve
 from missionsim.ground.chords import SCAN, Scanner, scans_of
 from missionsim.ground.data import Downlink, Fix, Plan
 from missionsim.ground.planner import schedule
-from missionsim.ground.precession import STEP_S, Ephemeris, Precession, angle_between
+from missionsim.ground.precession import STEP_S, Ephemeris, Precession
 from missionsim.ground.tracking import Track
 from missionsim.mission.model import Mission
 
@@ -112,7 +113,7 @@ class FlightDynamics:
         normal = self._ephemeris.sample("normal", np.array([t_s]))[0]
         nearer = math.copysign(1.0, axis @ normal)
         sense = {"normal": 1.0, "antinormal": -1.0}.get(self._craft.axis_sense, nearer)
-        return sense, angle_between(axis, sense * normal)
+        return sense, float(angle_between(axis, sense * normal))
 
     def _issued(self, solution: Solution, arc: Any) -> Fix | None:
         """Return the solution as a state of the body's axis, unless it is too uncertain."""

@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from missionsim.compiled.records import Array
+from missionsim.environment.geometry import angle_between
 from missionsim.ground.data import Firing, Trim
-from missionsim.ground.precession import STEP_S, Precession, angle_between, crossing, rotations
+from missionsim.ground.precession import STEP_S, Precession, crossing, rotations
 from missionsim.ground.tracking import Track
 from missionsim.mission.flight_dynamics import Alignment
 
@@ -40,7 +41,7 @@ def schedule(
         per_dipole = model.per_dipole(field[part], rate)
         turns = track.residual * per_dipole
         coasted = axis @ rotations(turns)[-1]
-        error = angle_between(coasted, target)
+        error = float(angle_between(coasted, target))
         recent = (np.abs(rod) + np.abs(trim))[max(first - orbit, 0) : first]
         budget = _Budget(recent, orbit, settings.budget)
         if retune and free > 0:
@@ -61,7 +62,7 @@ def schedule(
     return (
         [Firing(float(edges[a]), float(edges[b]), int(rod[a])) for a, b in _runs(rod)],
         [Trim(float(edges[a]), float(edges[b]), int(trim[a])) for a, b in _runs(trim)],
-        angle_between(axis, targets[-1]),
+        float(angle_between(axis, targets[-1])),
     )
 
 

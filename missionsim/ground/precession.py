@@ -58,10 +58,6 @@ def crossing(axis: Array) -> Array:
     return np.array([[0.0, -z, y], [z, 0.0, -x], [-y, x, 0.0]])
 
 
-def angle_between(a: Array, b: Array) -> float:
-    return math.acos(max(-1.0, min(1.0, float(a @ b))))
-
-
 class Precession:
     """What the rods did and will do: the log as far as it goes, and then the plans sent."""
 
