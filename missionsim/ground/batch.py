@@ -1,7 +1,9 @@
 """The spin axis that best fits about an orbit of scans, by robust least squares.
 
-The unknowns are the axis at the epoch, the strength of the rod that moved it meanwhile, and an
-error in the limb's height for each sensor.
+The unknowns are the axis at the epoch, the strength of the rod that moved it meanwhile, the
+magnetometer's bias and scale, and the limb's height. Errors that last all orbit do not average out
+as noise does, so each is either an unknown or a term of the covariance. The boresights and the time
+tags are the latter: the ground does not calibrate them.
 """
 
 import math
@@ -11,17 +13,25 @@ from typing import Any
 import numpy as np
 
 from missionsim.compiled.records import Array
-from missionsim.ground.geometry import earth_disc, nadir_angle, two_cones
-from missionsim.ground.precession import STEP_S, Precession, crossing, rotations
+from missionsim.ground.arc import Arc, Scene, median
+from missionsim.ground.geometry import tangents
+from missionsim.ground.precession import Precession
 from missionsim.ground.tracking import Track
 
 MIN_BURSTS = 3
-#: The magnetometer is trusted this far, for its bias and for the field model.
-FIELD_SIGMA = math.radians(1.5)
-#: What the model of a scan leaves out: the limb's ellipticity, and small torques.
-MODEL_SIGMA = math.radians(0.05)
 #: Residuals beyond this many standard deviations are rejected.
 OUTLIER = 4.0
+#: A fit is void if it misses the field by more than this angle, beyond what nutation explains.
+FIELD_LIMIT = math.radians(6)
+#: The rod or the time tags are doubted if, set free, they move by this many standard deviations.
+ALARM = 3.0
+#: Their priors when free.
+FREE_GAIN_SIGMA = 1.0
+FREE_CLOCK_SIGMA_S = 300.0
+#: The unknowns that the field's misses are spent on: the axis, the bias and the scale.
+_SPENT = 8
+#: The median size of a normal deviate, and the median root mean square of three.
+_MEDIAN_OF_ONE, _MEDIAN_OF_THREE = 0.674, 0.888
 _NUDGE = 1e-5
 
 
@@ -48,193 +58,149 @@ class Solution:
     used: Any
 
 
-class _Arc:
-    """Scans, and the directions of the Earth and the field that they are compared with."""
+@dataclass(frozen=True)
+class _Fit:
+    """The last pass of the least squares. The unknowns start with two of the axis and the gain."""
 
-    def __init__(self, scans: Any, model: Precession, track: Track) -> None:
-        self.scans = scans
-        times = np.column_stack([scans["t"], scans["field_t"]])
-        position, pole, field = (
-            model.ephemeris.sample(name, times.ravel()).reshape(-1, 3, 3)
-            for name in ("position", "pole", "field")
-        )
-        self.earth, radius = earth_disc(position, pole, scans["limb"][:, None])
-        self.radius = radius[:, 0]
-        distance = np.linalg.norm(position[:, 0], axis=1)
-        self.limb_sigma = scans["limb_sigma"] * np.tan(self.radius) / distance
-        strength = np.maximum(np.linalg.norm(field[:, 1:], axis=-1), 1e-30)
-        field = field[:, 1:] / strength[..., None]
-        self.references = np.concatenate(
-            [self.earth, field, np.cross(self.earth[:, 1:], field)], axis=1
-        )
-        self.sane = np.abs(scans["strength"] / strength - 1) < 0.25
-        self.phased = self.sane & np.isfinite(scans["phase"])
-        self.along = np.where(self.sane, scans["along"], 0.0)
-        self.across = np.sqrt(np.maximum(1 - self.along**2, 0))
-        self.x = np.cos(scans["cone"])
-        self.y = np.sin(scans["cone"]) * np.cos(scans["half_chord"])
-        self.sense = self._sense((self.earth[:, 1:] * field).sum(axis=-1))
-        self.sideways = self.across * np.sin(self._dihedral(self.sense))
-
-        start_s = STEP_S * math.floor(times.min() / STEP_S)
-        steps = np.round((times - start_s) / STEP_S).astype(int)
-        self.steps, self.epoch_step = steps[:, [0, 1, 2, 1, 2, 1, 2]], steps[-1, 0]
-        self.epoch_s = start_s + STEP_S * float(self.epoch_step)
-        field, rod, trim = model.span(start_s, start_s + STEP_S * steps.max())
-        rate = self.sense * _median(scans["speed"])
-        turns = model.per_dipole(field, rate)
-        self.by_rod, self.by_rest = turns * rod[:, None], turns * track.residual
-        if trim.any() and track.known:
-            self.by_rest += model.trimming(field, trim, track.axis, rate)[0]
-
-    def _dihedral(self, sense: float) -> Array:
-        """Return the angle about the spin axis from the Earth to the field."""
-        return np.where(self.phased, self.scans["azimuth"] + sense * self.scans["phase"], 0.0)
-
-    def _sense(self, cosines: Array) -> float:
-        """Return the sense of spin: as known on board, or that which fits the field's dip."""
-        if votes := np.nansum(self.scans["sense"]):
-            return math.copysign(1.0, votes)
-        scans, misfits = self.scans, []
-        roots = np.array(
-            [
-                nadir_angle(scans["cone"], scans["half_chord"], self.radius, near)[:, None]
-                for near in np.arctan2(self.y, self.x) + np.array([[1.0], [-1.0]])
-            ]
-        )
-        for sense in (1.0, -1.0):
-            flat = self.across * np.cos(self._dihedral(sense))
-            misses = np.abs(np.cos(roots) * self.along + np.sin(roots) * flat - cosines)
-            misfits.append(misses.min(axis=0)[self.phased].sum())
-        return 1.0 if misfits[0] <= misfits[1] else -1.0
-
-    def carried(self, gain: float) -> Array:
-        """Return the references, each turned as the axis turns between its time and the epoch."""
-        path = rotations(gain * self.by_rod + self.by_rest)
-        return (path[self.steps] @ self.references[..., None])[..., 0] @ path[self.epoch_step]
-
-    def misses(self, references: Array, axes: Array) -> Array:
-        """Return, by scan, kind and axis, the misses of the limb, 2 field angles and 2 phases."""
-        cosines = references @ axes.T
-        sines = np.sqrt(np.maximum(1 - cosines[:, :3] ** 2, 0))
-        limb = self.x[:, None] * cosines[:, 0] + self.y[:, None] * sines[:, 0]
-        out = cosines[:, 2:].copy()
-        out[:, 0] = limb - np.cos(self.radius)[:, None]
-        out[:, 1:3] -= self.along[..., None]
-        out[:, 3:] -= self.sideways[..., None] * sines[:, 1:]
-        return out
-
-    def nutation(self, cosine: Array) -> float:
-        """Return the nutation that explains the scatter of the edges beyond their noise."""
-        scans, sine = self.scans, np.sqrt(np.maximum(1 - cosine**2, 1e-6))
-        swing = np.sin(scans["cone"]) * np.sin(scans["half_chord"])
-        lever = (swing * cosine) ** 2 + (self.x * sine - self.y * cosine) ** 2
-        response = lever / (swing * sine) ** 2 / 2
-        each = (scans["scatter"] - scans["noise"]) / np.maximum(response, 1e-3)
-        # One spoilt scan must not pass for nutation.
-        typical = np.minimum(each, 4 * _median(np.abs(each)))
-        return math.sqrt(max(float(typical.mean()), 0.0))
-
-    def weights(self, nutation: float) -> Array:
-        """Return one over the standard deviation of each miss."""
-        scans = self.scans
-        swing = np.sin(scans["cone"]) * np.sin(scans["half_chord"])
-        timing = swing**2 * np.maximum(scans["scatter"], scans["noise"]) * 2.25 / scans["used"]
-        limb = (self.limb_sigma * np.sin(self.radius)) ** 2 + MODEL_SIGMA**2 + nutation**4 / 4
-        field = np.column_stack([self.sane, self.phased]) / math.hypot(FIELD_SIGMA, nutation)
-        return np.column_stack([(timing + limb) ** -0.5, field])
-
-    def two_cone_axis(self, references: Array, near: Array, weights: Array) -> Array:
-        """Cut the two cones that cross most squarely, and let the field drop the mirror line."""
-        scans, centres = self.scans, references[:, 0]
-        nearby = np.arccos(np.clip(centres @ near, -1, 1))
-        angles = nadir_angle(scans["cone"], scans["half_chord"], self.radius, nearby)
-        slope = np.abs(self.x * np.sin(angles) - self.y * np.cos(angles)) * weights[:, 0]
-        squareness = np.abs(centres @ crossing(near) @ centres.T) * np.minimum.outer(slope, slope)
-        pair = list(np.unravel_index(squareness.argmax(), squareness.shape))
-        if abs(centres[pair[0]] @ centres[pair[1]]) > 0.999:
-            return np.full(3, np.nan)
-        lines = two_cones(centres[pair], angles[pair])
-        misfit = (self.misses(references, lines) * weights[..., None])[:, 1:] ** 2
-        return lines[misfit.sum(axis=(0, 1)).argmin()]
-
-    def rate(self, axis: Array, i: int) -> float:
-        """Return the rate in scan i, adding back the Earth's own motion about the axis."""
-        last = self.scans[i]
-        before, after = self.earth[i, 1:] @ crossing(axis)
-        moved = math.atan2(before @ crossing(after) @ axis, before @ after)
-        span_s = last["field_t"][1] - last["field_t"][0]
-        return float(self.sense * last["speed"] + (moved / span_s if span_s > 0 else 0.0))
+    axis: Array
+    gain: float
+    nutation: float
+    #: The directions of the first two unknowns.
+    plane: Array
+    misses: Array
+    slopes: Array
+    #: Of each miss: as the data sheets have it, and as it was weighted in the end.
+    sigmas: Array
+    weights: Array
+    covariance: Array
+    #: Whether each scan's chord was kept.
+    good: Any
 
 
-def solve(scans: Any, model: Precession, track: Track) -> Solution | None:
+def solve(scans: Any, model: Precession, track: Track, field_noise: float) -> Solution | None:
     """Fit the scans, or return None if they are too few or no one axis explains them."""
     # A scan that counted its revolutions wrongly shows a rate unlike the others.
-    regular = np.abs(scans["speed"] / _median(scans["speed"]) - 1) < 0.2
-    if len(set(scans["burst"][regular])) < MIN_BURSTS:
+    regular = np.abs(scans["speed"] / median(scans["speed"]) - 1) < 0.2
+    arc = Arc(scans := scans[regular], model, track)
+    if len(set(scans["burst"][arc.sound.any(axis=1)])) < MIN_BURSTS:
         return None
-    arc = _Arc(scans := scans[regular], model, track)
-    if arc.phased.sum() < MIN_BURSTS:
+    fit = _fit(arc, track.gain, track.gain_sigma + 0.03, field_noise)
+    if arc.by_rod.any():
+        # A rod that has died or reversed is far outside its prior, which must then give way.
+        free = _fit(arc, 0.0, FREE_GAIN_SIGMA, field_noise)
+        if not fit or (free and _differ_in_gain(fit, free)):
+            fit = free
+    if not fit or len(set(scans["burst"][fit.good])) < MIN_BURSTS:
         return None
-    references = arc.carried(gain := track.gain)
-    present = np.column_stack([np.ones(len(scans)), arc.sane, arc.phased])
-    rough = np.minimum(np.abs(arc.misses(references, _STARTS)), 0.5) * present[..., None]
-    axis = _STARTS[(rough**2).sum(axis=(0, 1)).argmin()]
+    field_miss = median((_by_reading(fit.misses) / arc.strength)[arc.sound])
+    if field_miss > math.hypot(FIELD_LIMIT, OUTLIER * fit.nutation):
+        return None
+    scene = arc.carried(arc.scene, fit.gain)
+    used = regular.copy()
+    used[regular] = fit.good
+    return Solution(
+        epoch_s=arc.epoch_s,
+        axis=fit.axis,
+        covariance=fit.plane.T @ (fit.covariance[:2, :2] + _unfitted(arc, scene, fit)) @ fit.plane,
+        rate=arc.rate(fit.axis, np.flatnonzero(fit.good)[-1]),
+        nutation=fit.nutation,
+        two_cone_axis=arc.two_cone_axis(scene, fit.axis, fit.weights),
+        used=used,
+    )
 
-    sensors = np.unique(scans["sensor"])
+
+def _fit(arc: Arc, prior_gain: float, gain_sigma: float, field_noise: float) -> _Fit | None:
+    """Iterate from a search of the whole sphere. Return None if that does not settle."""
+    scene = arc.carried(arc.scene, gain := prior_gain)
+    axis = _first_guess(arc, scene)
+    slopes = np.concatenate([np.zeros((len(arc.scans), 7, 3)), arc.instrument_slopes()], axis=-1)
     # The unknowns after the axis are in units of their prior standard deviations.
-    others = np.zeros(1 + len(sensors))
+    others = np.zeros(slopes.shape[-1] - 2)
     prior = np.diag([1e-2, 1e-2, *np.ones(len(others))])
-    gain_sigma = track.gain_sigma + 0.03
-    slopes = np.zeros((len(scans), 5, len(prior)))
-    height = np.hypot(arc.limb_sigma, MODEL_SIGMA) * np.sin(arc.radius)
-    slopes[:, 0, 3:] = (scans["sensor"][:, None] == sensors) * height[:, None]
     moving = arc.by_rod.any()
-    for iteration in range(15):
+    for iteration in range(25):
         if iteration < 3:
-            nutation = arc.nutation(references[:, 0] @ axis)
-            expected = arc.weights(nutation)
-        tangents = _tangents(axis)
-        nudged = arc.misses(references, np.vstack([axis, axis + _NUDGE * tangents]))
+            nutation = arc.nutation(scene.vectors[:, 0] @ axis)
+            sigmas = arc.sigmas(nutation, field_noise)
+        plane = tangents(axis)
+        nudged = arc.misses(scene, np.vstack([axis, axis + _NUDGE * plane]))
         slopes[..., :2] = (nudged[..., 1:] - nudged[..., :1]) / _NUDGE
         if moving:
-            stronger = arc.misses(arc.carried(gain + _NUDGE), axis[None])
+            stronger = arc.misses(arc.carried(arc.scene, gain + _NUDGE), axis[None])
             slopes[..., 2] = (stronger - nudged[..., :1])[..., 0] * gain_sigma / _NUDGE
         misses = nudged[..., 0] + slopes[..., 3:] @ others[1:]
-        size = np.abs(misses) * expected
-        limb_scale = max(1.0, 1.48 * _median(size[:, 0]))
-        field_scale = max(1.0, 1.48 * _median(size[:, 1:][expected[:, 1:] > 0]))
-        scale = np.array([limb_scale, *[field_scale] * 4])
-        weights = expected / scale / np.sqrt(1 + (size / scale / (OUTLIER - 1)) ** 4)
-        design = (slopes * weights[..., None]).reshape(-1, len(prior))
+        weights, good = _robust_weights(arc, misses, sigmas)
+        design = _weighted(slopes, weights)
         inverse = np.linalg.inv(design.T @ design + prior)
         step = -inverse @ (design.T @ (misses * weights).ravel() + np.append([0, 0], others))
-        axis = axis + step[:2] @ tangents
+        axis = axis + step[:2] @ plane
         axis /= math.sqrt(axis @ axis)
         others += step[2:]
         if moving:
-            references = arc.carried(gain := track.gain + gain_sigma * others[0])
-        if iteration >= 2 and step[:2] @ step[:2] < 0.01 * (inverse[0, 0] + inverse[1, 1]):
-            break
-    else:
-        return None
-    good = size[:, 0] < OUTLIER * limb_scale
-    if field_scale > OUTLIER or len(set(scans["burst"][good])) < MIN_BURSTS:
-        return None
-    used = regular.copy()
-    used[regular] = good
-    covariance = tangents.T @ inverse[:2, :2] @ tangents
-    two_cone = arc.two_cone_axis(references, axis, weights)
-    rate = arc.rate(axis, np.flatnonzero(good)[-1])
-    return Solution(arc.epoch_s, axis, covariance, rate, nutation, two_cone, used)
+            scene = arc.carried(arc.scene, gain := prior_gain + gain_sigma * others[0])
+        if iteration >= 3 and step[:2] @ step[:2] < 0.01 * (inverse[0, 0] + inverse[1, 1]):
+            return _Fit(axis, gain, nutation, plane, misses, slopes, sigmas, weights, inverse, good)
+    return None
 
 
-def _tangents(axis: Array) -> Array:
-    matrix = crossing(axis)
-    first = matrix[np.abs(axis).argmin()]
-    first = first / math.sqrt(first @ first)
-    return np.array([first, first @ matrix])
+def _differ_in_gain(fit: _Fit, free: _Fit) -> bool:
+    return abs(fit.gain - free.gain) > ALARM * FREE_GAIN_SIGMA * math.sqrt(free.covariance[2, 2])
 
 
-def _median(values: Array) -> float:
-    return float(np.sort(values)[len(values) // 2])
+def _unfitted(arc: Arc, scene: Scene, fit: _Fit) -> Array:
+    """Return the covariance of the axis that comes of wrong boresights and time tags.
+
+    A trial step with both set free says whether they are worse than supposed. Wrong tags turn the
+    axis about the orbit normal and leave the chords fitting as well as ever: they show only because
+    the field turns at another rate than the nadir. The robust weights would blame one instrument
+    for that, so the trial takes the data sheets'.
+    """
+    mounts = arc.mount_slopes(scene.vectors[:, 0] @ fit.axis)
+    misses = arc.misses(scene, fit.axis[None])
+    per_second = arc.misses(arc.carried(arc.later, fit.gain), fit.axis[None]) - misses
+    slopes = np.concatenate([fit.slopes, mounts, FREE_CLOCK_SIGMA_S * per_second], axis=-1)
+    weights = np.sqrt(arc.share) / fit.sigmas
+    design, residuals = _weighted(slopes, weights), _weighted(misses, weights)[:, 0]
+    inverse = np.linalg.inv(design.T @ design + np.eye(design.shape[1]))
+    step = -inverse @ design.T @ residuals
+    left = residuals + design @ step
+    misfit = max(1.0, left @ left / max(arc.share[weights > 0].sum() - _SPENT, 1))
+    by_clock = step[:2] * (step[-1] ** 2 > ALARM**2 * misfit * inverse[-1, -1])
+
+    response = fit.covariance[:2] @ _weighted(fit.slopes, fit.weights).T
+    sizes = np.maximum(np.abs(step[len(fit.covariance) : -1]) / math.sqrt(misfit), 1.0)
+    by_mounts = response @ _weighted(mounts, fit.weights) * sizes
+    return by_mounts @ by_mounts.T + np.outer(by_clock, by_clock)
+
+
+def _first_guess(arc: Arc, scene: Scene) -> Array:
+    """Return the best of many axes spread over the sphere."""
+    to_angle = np.column_stack([np.ones(len(arc.sound)), (arc.sound / arc.strength).repeat(3, 1)])
+    rough = np.minimum(np.abs(arc.misses(scene, _STARTS)) * to_angle[..., None], 0.5)
+    return _STARTS[(rough**2).sum(axis=(0, 1)).argmin()]
+
+
+def _by_reading(misses: Array) -> Array:
+    """Return the root mean square of the three misses of each reading of the field."""
+    return np.sqrt((misses[:, 1:].reshape(-1, 2, 3) ** 2).mean(axis=-1))
+
+
+def _weighted(slopes: Array, weights: Array) -> Array:
+    return (slopes * weights[..., None]).reshape(weights.size, -1)
+
+
+def _robust_weights(arc: Arc, misses: Array, sigmas: Array) -> tuple[Array, Any]:
+    """Return the weight of each miss, and whether each scan's chord is kept.
+
+    An instrument that scatters more than its data sheet says is trusted less, but one that
+    scatters less is not trusted more.
+    """
+    limb, field = np.abs(misses[:, 0]) / sigmas[:, 0], _by_reading(misses / sigmas)
+    count = 3 * (arc.share[:, 1:3] * arc.sound).sum()
+    unfitted = math.sqrt(count / max(count - _SPENT, 1))
+    limb_scale = max(1.0, median(limb) / _MEDIAN_OF_ONE)
+    field_scale = max(1.0, unfitted * median(field[arc.sound]) / _MEDIAN_OF_THREE)
+    size = np.column_stack([limb / limb_scale, (field / field_scale).repeat(3, axis=1)])
+    scale = np.array([limb_scale, *[field_scale] * 6])
+    weights = np.sqrt(arc.share / (1 + (size / (OUTLIER - 1)) ** 4)) / (sigmas * scale)
+    return weights, size[:, 0] < OUTLIER

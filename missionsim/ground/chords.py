@@ -9,6 +9,7 @@ import numpy as np
 
 from missionsim.compiled.records import Array, layout
 from missionsim.ground.data import Burst
+from missionsim.ground.geometry import tangents
 
 MIN_CHORDS = 4
 #: A shorter chord grazes the limb, or is the Sun or the Moon.
@@ -19,6 +20,7 @@ SCAN = layout(
     burst=(),  # When its burst started.
     sensor=(),
     cone=(),  # The boresight's angle from the spin axis.
+    azimuth=(),  # The boresight's, in the spin frame.
     half_chord=(),
     speed=(),  # Of the spin, relative to the Earth's direction.
     sense=(),  # Of the spin, as known on board, or NaN.
@@ -28,12 +30,11 @@ SCAN = layout(
     limb_sigma=(),
     used=(),
     # At each of two readings of the magnetometer: the spin's phase since the middle of a chord,
-    # and the field's size, direction cosine along the spin axis, and azimuth from the boresight.
+    # its variance over that of one edge, and the field in the spin frame, whose x is the spin axis.
     field_t=2,
     phase=2,
-    strength=2,
-    along=2,
-    azimuth=2,
+    leverage=2,
+    field=(2, 3),
 )
 
 
@@ -79,14 +80,15 @@ def _scans(bursts: Sequence[Burst], name: str, scanner: Scanner, number: int, ax
     normal = np.add.reduceat(powers[..., None] * powers[..., None, :], first, axis=1)
     phase = 2 * math.pi * (turn - turn[first][owner])
     moments = np.add.reduceat(powers * phase[:, None], first, axis=1)
-    curves = (np.linalg.pinv(normal, hermitian=True) @ moments[..., None])[..., 0]
+    inverse = np.linalg.pinv(normal, hermitian=True)
+    curves = (inverse @ moments[..., None])[..., 0]
     misses = phase - (powers * curves[:, owner]).sum(axis=-1)
     curve = curves.mean(axis=0)
 
     times, fields = (np.array(c) for c in zip(*(_readings(bursts[i]) for i in kept), strict=True))
     u = (times - centre[:, None]) / reach[:, None]
-    strength = np.linalg.norm(fields, axis=-1)
-    x = scanner.boresight - math.cos(cone) * axis
+    frame = np.vstack([axis, tangents(axis)])
+    _, y, z = frame @ scanner.boresight
     low, high = scanner.limb_m
     scans["t"], scans["sensor"], scans["cone"], scans["used"] = centre, number, cone, 2 * count
     scans["burst"] = [bursts[i].start_s for i in kept]
@@ -96,11 +98,10 @@ def _scans(bursts: Sequence[Burst], name: str, scanner: Scanner, number: int, ax
     scans["scatter"] = np.add.reduceat((misses**2).mean(axis=0), first) / np.maximum(count - 3, 1)
     scans["noise"] = (scans["speed"] * scanner.noise_s) ** 2
     scans["limb"], scans["limb_sigma"] = (low + high) / 2, (high - low) / math.sqrt(12)
-    scans["field_t"], scans["strength"] = times, strength
-    extended = curve[:, :1] + u * (curve[:, 1:2] + u * curve[:, 2:])
-    scans["phase"] = np.where(np.abs(u) < 1.7, extended, np.nan)
-    scans["along"] = fields @ axis / np.maximum(strength, 1e-30)
-    scans["azimuth"] = np.arctan2(fields @ np.cross(axis, x), fields @ x)
+    scans["azimuth"], scans["field_t"], scans["field"] = math.atan2(z, y), times, fields @ frame.T
+    at_readings = u[..., None] ** np.arange(3)
+    scans["phase"] = np.where(np.abs(u) < 1.7, np.vecdot(at_readings, curve[:, None]), np.nan)
+    scans["leverage"] = np.vecdot(at_readings @ inverse.mean(axis=0), at_readings) / 2
     sound = (scans["speed"] > 0) & (np.abs(scans["half_chord"] - math.pi / 2) < math.pi / 2)
     return scans[sound & (count >= MIN_CHORDS)]
 

@@ -41,6 +41,8 @@ class FlightDynamics:
             )
             for name, boresight in boresights.items()
         }
+        # Of several magnetometers, the first is the one recorded.
+        self._field_noise = next(s.noise for s in sheets.values() if s.type == "magnetometer")
         self._scans: Any = np.zeros(0, SCAN)
         #: The start of each recent burst, and the crossings in it.
         self._heard: list[tuple[float, int]] = []
@@ -66,7 +68,7 @@ class FlightDynamics:
         fixes = []
         for end_s in reversed(ends):
             arc = scans[(scans["burst"] <= end_s) & (scans["burst"] > end_s - 1.05 * orbit_s)]
-            solution = solve(arc, self._model, self._track)
+            solution = solve(arc, self._model, self._track, self._field_noise)
             if not solution or solution.epoch_s <= self._track.t_s:
                 continue
             if np.trace(solution.covariance) < ROUGH_SIGMA**2:

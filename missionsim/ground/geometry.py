@@ -39,3 +39,11 @@ def two_cones(centres: Array, angles: Array) -> Array:
     height = math.sqrt(max(0.0, 1 - in_plane @ in_plane) / (normal @ normal))
     lines = in_plane + np.outer([height, -height], normal)
     return lines / np.linalg.norm(lines, axis=1, keepdims=True)
+
+
+def tangents(axis: Array) -> Array:
+    """Return two unit vectors that make a right-handed frame after `axis`."""
+    matrix = crossing(axis)
+    first = matrix[np.abs(axis).argmin()]
+    first = first / math.sqrt(first @ first)
+    return np.array([first, -first @ matrix])

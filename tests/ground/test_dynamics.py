@@ -38,16 +38,18 @@ def test_any_axis_is_found_within_a_degree_and_the_covariance_covers_it(sensors,
             along = (axis @ NORMAL) * NORMAL
             axis = axis - along if "plane" in where else unit(along) + 0.02 * axis
         axis = unit(axis)
-        # Near the orbit plane sigma passes 1 deg, so the usual limit would withhold some states.
-        (fix,) = team(sensors, limit="30 deg").receive(downlink(orbit_of(rng, axis, rate)))
+        if not (fixes := team(sensors).receive(downlink(orbit_of(rng, axis, rate)))):
+            continue
+        (fix,) = fixes
         error = degrees_between(fix.axis, axis)
         assert error < 1
         assert fix.spin_rate == pytest.approx(rate, abs=0.1 * DEG)
         assert fix.epoch_s % 10 == 0
         scores.append(error * DEG / fix.sigma)
         cones.append(degrees_between(fix.two_cone_axis, axis))
-    # In the plane the covariance is known to be pessimistic, by four or five times.
-    assert (0.1 if "plane" in where else 0.3) < np.sqrt(np.mean(np.square(scores))) < 1.3
+    # A lone sensor may get only four scans, which the doubt in its boresight leaves too rough.
+    assert len(scores) >= (20 if len(sensors) == 2 else 19)
+    assert 0.3 < np.sqrt(np.mean(np.square(scores))) < 1.0
     assert np.median(cones) < (6 if "plane" in where else 2)
 
 
@@ -64,7 +66,7 @@ def test_false_hits_lost_edges_and_an_unknown_sense_do_no_harm():
             )
             for b in orbit_of(rng, axis, rate, sun=sun)
         ]
-        (fix,) = team(limit="30 deg").receive(downlink(bursts))
+        (fix,) = team().receive(downlink(bursts))
         assert degrees_between(fix.axis, axis) < 1
         assert fix.spin_rate == pytest.approx(rate, abs=0.5 * DEG)
         # Bursts before the first chord and after the last are not counted.
@@ -74,8 +76,8 @@ def test_false_hits_lost_edges_and_an_unknown_sense_do_no_harm():
 
 def test_nutation_is_measured_and_too_much_withholds_the_state_but_not_the_plan():
     rng, axis = np.random.default_rng(2), unit(NORMAL + NODE)
-    (fix,) = team().receive(downlink(orbit_of(rng, axis, nutation=1.5 * DEG)))
-    assert fix.nutation == pytest.approx(1.5 * DEG, rel=0.2)
+    (fix,) = team().receive(downlink(orbit_of(rng, axis, nutation=1 * DEG)))
+    assert fix.nutation == pytest.approx(1 * DEG, rel=0.2)
     ground = team()
     assert ground.receive(downlink(orbit_of(rng, axis, nutation=10 * DEG))) == []
     assert ground.plan(1e5, 1.4e5, 64).firings
@@ -131,6 +133,7 @@ def fly(ground, axis, gain, residual, passes, slots=64):
             plans.append(plan)
         for fix in ground.receive(downlink(bursts, log)):
             misses.append(degrees_between(fix.axis, axis_at([fix.epoch_s])[0]))
+            assert misses[-1] * DEG < 3 * fix.sigma
     return errors, plans, misses
 
 
@@ -138,7 +141,7 @@ def fly(ground, axis, gain, residual, passes, slots=64):
 def test_the_axis_is_turned_and_held_against_an_unknown_dipole_and_a_faulty_rod(gain, passes):
     errors, plans, misses = fly(team(sense="normal"), NODE, gain, 0.05, passes)
     assert errors[-1].max() < 2
-    assert max(misses) < 4
+    assert max(misses) < 1
     assert plans[-1].enter_science
     assert not plans[0].enter_science
 
