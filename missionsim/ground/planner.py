@@ -33,6 +33,7 @@ def schedule(
     targets = sense * model.ephemeris.sample("normal", edges[bounds])
     dipole = model.dipole * model.along * math.copysign(max(abs(track.gain), MIN_GAIN), track.gain)
     rod, trim = np.zeros(steps), np.zeros(steps)
+    earlier = model.busy(track.t_s, orbit)
     axis, rate = track.axis, track.rate
     retune = model.spin_dipole > 0 and abs(settings.rate - abs(rate)) > settings.rate_deadband
     for block, (first, last) in enumerate(pairwise(bounds)):
@@ -42,8 +43,8 @@ def schedule(
         turns = track.residual * per_dipole
         coasted = axis @ rotations(turns)[-1]
         error = float(angle_between(coasted, target))
-        recent = (np.abs(rod) + np.abs(trim))[max(first - orbit, 0) : first]
-        budget = _Budget(recent, orbit, settings.budget)
+        recent = np.append(earlier, np.abs(rod[:first]) + np.abs(trim[:first]))[-orbit:]
+        budget = _Budget(recent, settings.budget)
         if retune and free > 0:
             wanted = settings.rate - abs(rate)
             aside, faster = model.trimming(field[part], np.sign(wanted), axis, rate)
@@ -69,14 +70,15 @@ def schedule(
 class _Budget:
     """The steps that the rods may be on, in any span of one orbit."""
 
-    def __init__(self, recent: Array, orbit: int, fraction: float) -> None:
-        self.before = np.append(np.zeros(orbit - len(recent)), recent)
-        self.allowed = int(fraction * orbit)
+    def __init__(self, last_orbit: Array, fraction: float) -> None:
+        self.before = last_orbit
+        self.allowed = int(fraction * len(last_orbit))
         self.share = math.ceil(self.allowed / 2)
 
     def excess(self, on: Array) -> int:
         totals = self.before.sum() + np.cumsum(np.abs(on) - self.before[: len(on)])
-        return int(totals.max()) - self.allowed
+        # Only the steps that are on count, so that an empty plan is always within the budget.
+        return math.ceil(totals[on != 0].max(initial=0.0) - 1e-6) - self.allowed
 
 
 def _firing_signs(moves: Array, way: Array, runs: int, budget: _Budget) -> Array:

@@ -19,6 +19,8 @@ STEP_S = 10.0
 TRIM_LAG_S = 0.45
 
 Command = TypeVar("Command", Firing, Trim)
+#: A start, a stop, and the value between them.
+Span = tuple[float, float, float]
 
 
 class Ephemeris(Protocol):
@@ -86,12 +88,21 @@ class Precession:
     def span(self, start_s: float, stop_s: float) -> tuple[Array, Array, Array]:
         """Return the field, the rod's axial dipole and the direction of trim in each step."""
         edges = start_s + STEP_S * np.arange(round((stop_s - start_s) / STEP_S) + 1)
+        field = self.ephemeris.sample("field", edges[:-1] + STEP_S / 2)
+        rod, trims = self._commands()
+        return field, self.along * _step_means(rod, edges), _step_means(trims, edges)
+
+    def busy(self, stop_s: float, steps: int) -> Array:
+        """Return the part of each of the steps before `stop_s` for which a rod was on."""
+        rod, trims = self._commands()
+        spans = [(start_s, end_s, 1.0) for start_s, end_s, value in rod + trims if value]
+        return _step_means(spans, stop_s + STEP_S * np.arange(-steps, 1))
+
+    def _commands(self) -> tuple[list[Span], list[Span]]:
         known = self._log_until_s
         rod = [(a.start_s, min(a.stop_s, known), a.dipole) for a in self._log]
         rod += [(max(f.start_s, known), f.stop_s, f.sign * self.dipole) for f in self._firings]
-        trims = [(trim.start_s, trim.stop_s, trim.direction) for trim in self._trims]
-        field = self.ephemeris.sample("field", edges[:-1] + STEP_S / 2)
-        return field, self.along * _step_means(rod, edges), _step_means(trims, edges)
+        return rod, [(trim.start_s, trim.stop_s, trim.direction) for trim in self._trims]
 
     def per_dipole(self, field: Array, rate: float) -> Array:
         """Return the turn of the axis in each step for a unit dipole along it."""
@@ -113,7 +124,7 @@ def _replaced(old: Sequence[Command], new: Sequence[Command], t_s: float) -> lis
     return begun + list(new)
 
 
-def _step_means(spans: Sequence[tuple[float, float, float]], edges: Array) -> Array:
+def _step_means(spans: Sequence[Span], edges: Array) -> Array:
     first, last = float(edges[0]), float(edges[-1])
     inside = [s for s in spans if s[1] > first and s[0] < last and s[1] > s[0]]
     start, stop, value = np.reshape(inside, (-1, 3)).T

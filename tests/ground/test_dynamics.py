@@ -1,6 +1,7 @@
 """Finding and steering the axis, when all is well or nearly so."""
 
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -170,3 +171,27 @@ def test_nothing_is_planned_in_another_mode():
         downlink(orbit_of(np.random.default_rng(6), unit(NODE + NORMAL)), mode="safe")
     )
     assert ground.plan(1e5, 1.4e5, 64) is None
+
+
+def test_a_dead_rod_is_found_out_and_science_is_never_entered():
+    errors, plans, misses = fly(team(sense="normal"), NODE, 0.0, 0.0, 5)
+    assert errors[-1].min() > 89
+    assert max(misses) < 1
+    assert not any(plan.enter_science for plan in plans)
+    assert abs(int(re.search(r"rod at (-?\d+)%", plans[-1].note)[1])) < 5
+    assert plans[-1].predicted_error > 45 * DEG
+
+
+@pytest.mark.parametrize("budget", [0.2, 0.5])
+def test_the_budget_holds_from_one_plan_into_the_next(budget):
+    ground, on = team(sense="antinormal", budget=budget), np.zeros(140_000)
+    ground.receive(downlink(orbit_of(np.random.default_rng(7), unit(NORMAL + NODE))))
+    for start_s in range(115_000, 135_000, 1700):
+        plan = ground.plan(start_s, 140_000, 64)
+        assert plan == ground.plan(start_s, 140_000, 64)
+        ground.sent(plan)
+        on[start_s:] = 0
+        for firing in plan.firings:
+            on[int(firing.start_s) : int(firing.stop_s)] = 1
+    total, orbit = np.cumsum(on), int(PERIOD)
+    assert 0.5 * budget < (total[orbit:] - total[:-orbit]).max() / PERIOD <= budget

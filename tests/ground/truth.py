@@ -47,7 +47,7 @@ class World:
 WORLD = World()
 
 
-def team(sensors=tuple(BORESIGHTS), sense="either", limit="3 deg"):
+def team(sensors=tuple(BORESIGHTS), sense="either", limit="3 deg", budget=ALIGNMENT.budget):
     craft = Spacecraft(
         mass=50.0,
         inertia=[AXIAL, TRANSVERSE, TRANSVERSE],
@@ -61,7 +61,8 @@ def team(sensors=tuple(BORESIGHTS), sense="either", limit="3 deg"):
     mission = SimpleNamespace(
         spacecraft=craft.model_copy(update={"sensors": sheets}),
         ground=SimpleNamespace(
-            alignment=ALIGNMENT, determination=Determination(modes=["align"], max_uncertainty=limit)
+            alignment=ALIGNMENT.model_copy(update={"budget": budget}),
+            determination=Determination(modes=["align"], max_uncertainty=limit),
         ),
         duration=1e7,
     )
