@@ -21,8 +21,8 @@ from missionsim.ground.tracking import Track
 MIN_BURSTS = 3
 #: Residuals beyond this many standard deviations are rejected.
 OUTLIER = 4.0
-#: A fit is void if it misses the field by more than this angle, beyond what nutation explains.
-FIELD_LIMIT = math.radians(6)
+#: A fit is void if it misses the limb or the field by this angle, beyond what nutation explains.
+MISS_LIMIT = math.radians(6)
 #: The rod or the time tags are doubted if, set free, they move by this many standard deviations.
 ALARM = 3.0
 #: Their priors when free.
@@ -93,7 +93,9 @@ def solve(scans: Any, model: Precession, track: Track, field_noise: float) -> So
     if not fit or len(set(scans["burst"][fit.good])) < MIN_BURSTS:
         return None
     field_miss = median((_by_reading(fit.misses) / arc.strength)[arc.sound])
-    if field_miss > math.hypot(FIELD_LIMIT, OUTLIER * fit.nutation):
+    if max(field_miss, median(np.abs(fit.misses[:, 0]))) > math.hypot(
+        MISS_LIMIT, OUTLIER * fit.nutation
+    ):
         return None
     scene = arc.carried(arc.scene, fit.gain)
     used = regular.copy()
@@ -153,7 +155,8 @@ def _unfitted(arc: Arc, scene: Scene, fit: _Fit) -> Array:
     A trial step with both set free says whether they are worse than supposed. Wrong tags turn the
     axis about the orbit normal and leave the chords fitting as well as ever: they show only because
     the field turns at another rate than the nadir. The robust weights would blame one instrument
-    for that, so the trial takes the data sheets'.
+    for that, so the trial takes the data sheets'. If it finds the tags wrong, or the instruments at
+    odds even so, the whole of its step is doubt.
     """
     mounts = arc.mount_slopes(scene.vectors[:, 0] @ fit.axis)
     misses = arc.misses(scene, fit.axis[None])
@@ -165,12 +168,12 @@ def _unfitted(arc: Arc, scene: Scene, fit: _Fit) -> Array:
     step = -inverse @ design.T @ residuals
     left = residuals + design @ step
     misfit = max(1.0, left @ left / max(arc.share[weights > 0].sum() - _SPENT, 1))
-    by_clock = step[:2] * (step[-1] ** 2 > ALARM**2 * misfit * inverse[-1, -1])
+    doubted = misfit > ALARM**2 or step[-1] ** 2 > ALARM**2 * misfit * inverse[-1, -1]
 
     response = fit.covariance[:2] @ _weighted(fit.slopes, fit.weights).T
     sizes = np.maximum(np.abs(step[len(fit.covariance) : -1]) / math.sqrt(misfit), 1.0)
     by_mounts = response @ _weighted(mounts, fit.weights) * sizes
-    return by_mounts @ by_mounts.T + np.outer(by_clock, by_clock)
+    return by_mounts @ by_mounts.T + doubted * np.outer(step[:2], step[:2])
 
 
 def _first_guess(arc: Arc, scene: Scene) -> Array:

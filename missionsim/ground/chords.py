@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 
 from missionsim.compiled.records import Array, layout
-from missionsim.ground.data import Burst
+from missionsim.ground.data import Burst, Downlink
 from missionsim.ground.geometry import tangents
 
 MIN_CHORDS = 4
 #: A shorter chord grazes the limb, or is the Sun or the Moon.
 MIN_CHORD = math.radians(30)
+#: A time tag further than this from the start of its burst is corrupt.
+MAX_TAG_S = 3600.0
 
 SCAN = layout(
     t=(),
@@ -48,8 +50,9 @@ class Scanner:
     limb_m: tuple[float, float]
 
 
-def scans_of(bursts: Sequence[Burst], scanners: Mapping[str, Scanner], spin_axis: Array) -> Any:
-    """Return the SCAN records of these bursts in order of time."""
+def scans_of(downlink: Downlink, scanners: Mapping[str, Scanner], spin_axis: Array) -> Any:
+    """Return the SCAN records of the bursts in order of time, less any with impossible tags."""
+    bursts = [burst for burst in downlink.bursts if 0 <= burst.start_s <= downlink.t_s]
     scans = np.concatenate(
         [np.zeros(0, SCAN)]
         + [
@@ -58,6 +61,8 @@ def scans_of(bursts: Sequence[Burst], scanners: Mapping[str, Scanner], spin_axis
             if bursts
         ]
     )
+    times = np.column_stack([scans["t"], scans["field_t"]])
+    scans = scans[((times >= 0) & (times <= downlink.t_s)).all(axis=1)]
     return scans[np.argsort(scans["t"], kind="stable")]
 
 
@@ -107,18 +112,23 @@ def _scans(bursts: Sequence[Burst], name: str, scanner: Scanner, number: int, ax
 
 
 def _readings(burst: Burst) -> tuple[Any, Any]:
-    if not len(burst.field_t):
+    if not len(burst.field_t) or not _near(np.asarray(burst.field_t), burst).all():
         return (burst.start_s, burst.start_s), np.full((2, 3), np.nan)
     return (burst.field_t[0], burst.field_t[-1]), (burst.field[0], burst.field[-1])
+
+
+def _near(times: Array, burst: Burst) -> Any:
+    """Return whether each time tag could belong to this burst."""
+    return np.abs(times - burst.start_s) < MAX_TAG_S
 
 
 def _earth_chords(bursts: Sequence[Burst], name: str, shortest: float) -> tuple[Any, Array, Array]:
     """Return each chord's burst, its times of entry and exit as two rows, and its revolution."""
     logs = [np.reshape(burst.crossings.get(name, ()), (-1, 2)) for burst in bursts]
+    logs = [log[_near(log[:, 0], burst)] for log, burst in zip(logs, bursts, strict=True)]
     t, edge = np.concatenate(logs).T
     owner = np.repeat(np.arange(len(logs)), [len(log) for log in logs])
     entry = np.flatnonzero((edge[:-1] > 0) & (edge[1:] < 0) & (owner[:-1] == owner[1:]))
-    entry = entry[np.isfinite(t[entry]) & np.isfinite(t[entry + 1])]
     owner, edges = owner[entry], np.array([t[entry], t[entry + 1]])
 
     # The Sun and the Moon give pulses far shorter than the Earth's, and must go before the

@@ -54,20 +54,28 @@ class FlightDynamics:
         """Take in a pass's data. Return a state for each orbit of it that gives a good one."""
         self._mode = downlink.mode
         self._model.logged(downlink)
+        # Bad data overflows and divides by zero. What comes of that is dropped.
         with np.errstate(all="ignore"):
-            new = scans_of(downlink.bursts, self._scanners, np.array(self._craft.spin_axis))
-        self._heard += [(b.start_s, sum(map(len, b.crossings.values()))) for b in downlink.bursts]
+            return self._determine(downlink)
+
+    def _determine(self, downlink: Downlink) -> list[Fix]:
+        new = scans_of(downlink, self._scanners, np.array(self._craft.spin_axis))
+        if downlink.bursts:
+            # Science is not entered on an old state when newer data gives none.
+            self._fix = None
         if not len(new):
             return []
+        self._heard += [(b.start_s, sum(map(len, b.crossings.values()))) for b in downlink.bursts]
         scans = np.concatenate([self._scans, new])
         orbit_s = self._ephemeris.period_s
-        ends = [new["burst"][-1]]
-        for start_s in new["burst"][::-1]:
+        ends = [new["burst"].max()]
+        for start_s in np.unique(new["burst"])[::-1]:
             if ends[-1] - start_s > 0.95 * orbit_s:
                 ends.append(start_s)
         fixes = []
         for end_s in reversed(ends):
             arc = scans[(scans["burst"] <= end_s) & (scans["burst"] > end_s - 1.05 * orbit_s)]
+            self._fix = None
             solution = solve(arc, self._model, self._track, self._field_noise)
             if not solution or solution.epoch_s <= self._track.t_s:
                 continue
