@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from missionsim.compiled.records import Array
+from missionsim.environment.geometry import angle_between
 from missionsim.ground.batch import Solution, solve
 from missionsim.ground.chords import SCAN, Scanner, scans_of
 from missionsim.ground.data import Downlink, Fix, Plan
 from missionsim.ground.planner import schedule
-from missionsim.ground.precession import STEP_S, Ephemeris, Precession, angle_between
+from missionsim.ground.precession import STEP_S, Ephemeris, Precession
 from missionsim.ground.tracking import Track
 from missionsim.mission.model import Mission
 
@@ -40,6 +41,8 @@ class FlightDynamics:
             )
             for name, boresight in boresights.items()
         }
+        # Of several magnetometers, the first is the one recorded.
+        self._field_noise = next(s.noise for s in sheets.values() if s.type == "magnetometer")
         self._scans: Any = np.zeros(0, SCAN)
         #: The start of each recent burst, and the crossings in it.
         self._heard: list[tuple[float, int]] = []
@@ -51,21 +54,29 @@ class FlightDynamics:
         """Take in a pass's data. Return a state for each orbit of it that gives a good one."""
         self._mode = downlink.mode
         self._model.logged(downlink)
+        # Bad data overflows and divides by zero. What comes of that is dropped.
         with np.errstate(all="ignore"):
-            new = scans_of(downlink.bursts, self._scanners, np.array(self._craft.spin_axis))
-        self._heard += [(b.start_s, sum(map(len, b.crossings.values()))) for b in downlink.bursts]
+            return self._determine(downlink)
+
+    def _determine(self, downlink: Downlink) -> list[Fix]:
+        new = scans_of(downlink, self._scanners, np.array(self._craft.spin_axis))
+        if downlink.bursts:
+            # Science is not entered on an old state when newer data gives none.
+            self._fix = None
         if not len(new):
             return []
+        self._heard += [(b.start_s, sum(map(len, b.crossings.values()))) for b in downlink.bursts]
         scans = np.concatenate([self._scans, new])
         orbit_s = self._ephemeris.period_s
-        ends = [new["burst"][-1]]
-        for start_s in new["burst"][::-1]:
+        ends = [new["burst"].max()]
+        for start_s in np.unique(new["burst"])[::-1]:
             if ends[-1] - start_s > 0.95 * orbit_s:
                 ends.append(start_s)
         fixes = []
         for end_s in reversed(ends):
             arc = scans[(scans["burst"] <= end_s) & (scans["burst"] > end_s - 1.05 * orbit_s)]
-            solution = solve(arc, self._model, self._track)
+            self._fix = None
+            solution = solve(arc, self._model, self._track, self._field_noise)
             if not solution or solution.epoch_s <= self._track.t_s:
                 continue
             if np.trace(solution.covariance) < ROUGH_SIGMA**2:
@@ -121,7 +132,7 @@ class FlightDynamics:
         normal = self._ephemeris.sample("normal", np.array([t_s]))[0]
         nearer = math.copysign(1.0, axis @ normal)
         sense = {"normal": 1.0, "antinormal": -1.0}.get(self._craft.axis_sense, nearer)
-        return sense, angle_between(axis, sense * normal)
+        return sense, float(angle_between(axis, sense * normal))
 
     def _issued(self, solution: Solution, arc: Any) -> Fix | None:
         """Return the solution as a state of the body's axis, unless it is too uncertain."""
