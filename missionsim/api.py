@@ -82,7 +82,9 @@ class JudgedRun:
         from missionsim.operations.simulation import Simulation
 
         self._mission, self._progress, scope = mission, progress, scope_of(mission)
-        self.judge = Judge(mission.requirements, scope, mission.duration, period_of(mission))
+        self.judge = Judge(
+            mission.requirements, scope, mission.duration, period_of(mission), mission.flight.period
+        )
         self._envelopes = {n: self.judge.follow(n) for n in PLOTTED if n in scope.signals}
         self.simulation = Simulation(mission, self._observe)
 

@@ -9,7 +9,7 @@ import typer
 import missionsim
 from missionsim.cli.terminal import progress_bar, say
 from missionsim.mission.files import locate
-from missionsim.mission.problems import InputError
+from missionsim.mission.problems import InputError, Problem
 from missionsim.reports.text import printable
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, help=missionsim.__doc__)
@@ -18,35 +18,42 @@ MissionFile = Annotated[str, typer.Argument(help="A mission file, or the name of
 Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change one key.")
 ]
+Timelines = Annotated[
+    list[str] | None, typer.Option("--timeline", metavar="FILE", help="Lay a timeline over it.")
+]
+Seed = Annotated[int | None, typer.Option(help="Seed of every random draw.")]
 
 
-def _load(name: str, settings: list[str] | None, seed: int | None = None) -> Any:
-    if locate(name, "configs") != Path(name):
-        say(f"There is no {name} here: using the shipped mission of that name.")
-    mission = missionsim.load(name, settings=settings or (), seed=seed)
+def _load(name: str, settings: Settings, seed: Seed = None, timelines: Timelines = None) -> Any:
+    for file, kind in [(name, "configs"), *((file, "timelines") for file in timelines or ())]:
+        if locate(file, kind) != Path(file):
+            say(f"There is no {file} here: using the shipped one of that name.")
+    mission = missionsim.load(name, settings=settings or (), seed=seed, timelines=timelines or ())
     for warning in mission.warnings:
         print(printable(f"warning: {warning}"), file=sys.stderr)
     return mission
 
 
 @app.command()
-def check(mission: MissionFile, settings: Settings = None) -> None:
+def check(mission: MissionFile, timelines: Timelines = None, settings: Settings = None) -> None:
     """Read a mission and list what is wrong with it."""
-    say(f"{_load(mission, settings).name}: no problems found.")
+    say(f"{_load(mission, settings, None, timelines).name}: no problems found.")
 
 
 @app.command()
 def run(
     mission: MissionFile,
+    timelines: Timelines = None,
     settings: Settings = None,
-    seed: Annotated[int | None, typer.Option(help="Seed of every random draw.")] = None,
+    seed: Seed = None,
     out: Annotated[Path | None, typer.Option(help="Folder; results/NAME if left out.")] = None,
 ) -> None:
     """Fly a mission and say which requirements hold."""
     from missionsim.cli.summary import show_result
     from missionsim.reports.folder import check_folder
 
-    loaded, folder = _load(mission, settings, seed), out or Path("results", Path(mission).stem)
+    loaded = _load(mission, settings, seed, timelines)
+    folder = out or Path("results", "-".join(Path(f).stem for f in [mission, *(timelines or ())]))
     check_folder(folder)
     with progress_bar("Flying", loaded.duration) as progress:
         result = missionsim.run(loaded, progress=progress)
@@ -54,6 +61,35 @@ def run(
     missionsim.save(result, folder)
     say(f"The report is {folder / 'report.html'}")
     raise typer.Exit(result.verdict != "pass")
+
+
+@app.command()
+def rehearse(
+    mission: MissionFile,
+    timelines: Timelines = None,
+    start: Annotated[str, typer.Option("--from", help="Elapsed time or UTC to start at.")] = "0 s",
+    speed: Annotated[float, typer.Option(min=0.01, max=1e5, help="Times real time.")] = 60,
+    settings: Settings = None,
+    seed: Seed = None,
+    out: Annotated[Path | None, typer.Option(help="A new folder for the debrief.")] = None,
+) -> None:
+    """Work the passes at a live console, seeing only what the ground would."""
+    from missionsim.cli import rehearse as session
+
+    loaded = _load(mission, settings, seed, timelines)
+    own = missionsim.load(mission, settings=settings or ())
+    options = [word for setting in settings or () for word in ("--set", setting)]
+    command = [
+        "missionsim",
+        "run",
+        mission,
+        *options,
+        *(["--seed", str(seed)] * (seed is not None)),
+    ]
+    inherited = len(loaded.timeline) - len(own.timeline)
+    if not sys.stdin.isatty():
+        raise InputError(Problem("the console needs a terminal. Use 'run' to fly a timeline."))
+    raise typer.Exit(session.rehearse(loaded, inherited, command, start, speed, out) != "pass")
 
 
 @app.command()

@@ -3,6 +3,7 @@
 from missionsim.api import Result
 from missionsim.cli.terminal import console, say, show_table, verdict_text
 from missionsim.reports.compare import Comparison
+from missionsim.reports.document import Document
 from missionsim.reports.matrix import as_tree, figures, tally
 from missionsim.reports.text import elapsed, figure, printable
 
@@ -60,3 +61,14 @@ def show_comparison(found: Comparison) -> None:
     flipped = [change.id for change in found.requirements if change.flipped]
     say(f"* Flipped: {', '.join(flipped)}" if flipped else "No verdict flipped.")
     console.print("A:", verdict_text(found.verdicts[0]), " B:", verdict_text(found.verdicts[1]))
+
+
+def show_document(document: Document) -> None:
+    for chapter in document.chapters:
+        say(chapter.title, "bold")
+        for part in chapter.parts:
+            if part.rows:
+                show_table(part.header, part.rows)
+            else:
+                say(f"{part.text}\n")
+    say(document.subtitle, "bold")

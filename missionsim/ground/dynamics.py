@@ -48,11 +48,16 @@ class FlightDynamics:
         self._heard: list[tuple[float, int]] = []
         self._track = Track()
         self._fix: Fix | None = None
-        self._mode = ""
+        self._mode, self._mode_s = "", -math.inf
+
+    def heard(self, downlink: Downlink) -> None:
+        """Note the mode, which needs no time to be worked on."""
+        if downlink.t_s >= self._mode_s:
+            self._mode, self._mode_s = downlink.mode, downlink.t_s
 
     def receive(self, downlink: Downlink) -> list[Fix]:
         """Take in a pass's data. Return a state for each orbit of it that gives a good one."""
-        self._mode = downlink.mode
+        self.heard(downlink)
         self._model.logged(downlink)
         # Bad data overflows and divides by zero. What comes of that is dropped.
         with np.errstate(all="ignore"):
@@ -117,7 +122,7 @@ class FlightDynamics:
     def chords(self, downlink: Downlink) -> list[tuple[float, int]]:
         """Return the start of each burst, and the most Earth chords that one sensor gave in it."""
         with np.errstate(all="ignore"):
-            scans = scans_of(downlink.bursts, self._scanners, np.array(self._craft.spin_axis))
+            scans = scans_of(downlink, self._scanners, np.array(self._craft.spin_axis))
         return [
             (burst.start_s, int(scans["used"][scans["burst"] == burst.start_s].max(initial=0)) // 2)
             for burst in downlink.bursts

@@ -122,6 +122,13 @@ class EventName(Phrase):
         return parse_occurrence(self, scope.events)
 
 
+class OneEvent(EventName):
+    def read(self, scope: Scope) -> Occurrence:
+        if (found := super().read(scope)).ordinal == 0:
+            raise ValueError("this takes one event. To judge each, use 'whenever' and 'then'.")
+        return found
+
+
 class Trigger(Phrase):
     """An event, or a condition's coming true."""
 

@@ -56,7 +56,10 @@ class InputFile:
         for encoding in encodings or ["utf-8", "cp1252"]:
             try:
                 text = self.data.decode(encoding)
-            except UnicodeError:
+            except UnicodeDecodeError as error:
+                if encoding == "utf-8" and not self.data.decode("utf-8", "ignore").isascii():
+                    line = self.data.count(b"\n", 0, error.start) + 1
+                    raise self.error("this line is not UTF-8, as the rest is", line) from None
                 continue
             if "\0" not in text:
                 return text

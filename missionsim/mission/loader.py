@@ -17,14 +17,14 @@ Part = TypeVar("Part", bound=Section)
 
 
 def gather(path: Path, settings: Sequence[str], timelines: Sequence[Path] = ()) -> Table:
-    """Return the tree of a mission file, with timelines and `KEY=VALUE` settings over it."""
+    """Return the tree of a mission file, with `KEY=VALUE` settings and then timelines over it."""
     tree = read_tree(path)
     tree.places[""] = (str(path), 1)
+    for setting in settings:
+        override(tree, setting)
     for timeline in timelines:
         if isinstance(entries := tree.get("timeline") or [], list):
             tree.put("timeline", entries + read_timeline(timeline), (str(timeline), 1))
-    for setting in settings:
-        override(tree, setting)
     return tree
 
 

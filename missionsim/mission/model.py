@@ -68,6 +68,11 @@ class Mission(Section):
         if (self.epoch + timedelta(seconds=self.duration)).year >= 2053:
             yield Finding("the Sun's ephemeris needs the run to end before 2053", ("epoch",))
 
+    @property
+    def written(self) -> Table:
+        """The tree that it was read from."""
+        return self._written
+
     @cached_property
     def resolved(self) -> Resolved:
         return resolve(self, self._written)

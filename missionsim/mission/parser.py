@@ -117,6 +117,8 @@ class _Parser:
                 raise ValueError(f"'{a.text} {operator} {b.text}' names no signal")
             a, operator, b = b, OPERATORS[operator][2], a
         _alike(a, b)
+        if a.unit == "%" and isinstance(b, Constant) and not b.unit and b.number > 1:
+            raise ValueError(f"{a.text} runs from 0 to 1. Write '{b.text} %' for a percentage.")
         if operator in ("==", "!=") and not (isinstance(a, Aggregate) and a.kind == "count"):
             raise ValueError(f"compare {a.text} with < or >")
         if isinstance(a, Aggregate) and isinstance(b, Constant) and a.kind == "percentile":
@@ -263,9 +265,10 @@ class _Parser:
             raise ValueError(f"{kind}({operand.text}) names no signal")
         if kind == "percentile":
             level = float((self.take(",") and self.take(_NUMBER)) or "nan") / 100
-            self.take("%")
-            if not 0 <= level <= 1:
-                raise ValueError("give a level from 0 to 100, as in percentile(power, 95)")
+            if not (self.take("%") or level >= 0.01 or not level) or not 0 <= level <= 1:
+                raise ValueError(
+                    "give a level from 0 to 100, as in percentile(power, 95) or (power, 0.1 %)"
+                )
         self.close()
         self.statistics = True
         unit: str | None = {"time": "min", "fraction": "%"}.get(kind, "")

@@ -1,5 +1,6 @@
 """The `requirements` section."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -12,6 +13,7 @@ from missionsim.mission.expression import (
     Condition,
     EventCondition,
     EventName,
+    OneEvent,
     Statistic,
     Trigger,
     carrier_of,
@@ -39,16 +41,16 @@ def _window(value: Any) -> Any:
         if not 1e-3 <= (span := in_si(str(value), "s")) <= MAX_WINDOW_S:
             raise ValueError(f"a window is from 1 ms to {MAX_WINDOW_S // 86400} days long")
         return span
-    if (word := value.lower().split()[-1]) not in ("run", "orbit"):
+    if not (word := re.fullmatch(r"(?:each |every |per |the )?(run|orbit)", value.strip().lower())):
         raise ValueError(f"expected run, orbit or a time like 90 min, found {value!r}")
-    return word
+    return word[1]
 
 
 class Waiver(Section):
     """An accepted miss."""
 
-    by: str = key("Who granted it.", min_length=1)
-    reason: str = key("Why.", min_length=1)
+    by: str = key("Who granted it.", pattern=r"\S")
+    reason: str = key("Why.", pattern=r"\S")
 
 
 class Requirement(Section):
@@ -57,6 +59,7 @@ class Requirement(Section):
     id: str = key("Its number or name.", min_length=1)
     text: str = key("What it asks.", "")
     parent: str | None = key("The id of the requirement that it flows from.", None)
+    other_parents: tuple[str, ...] = key("Any more that it flows from.", [])
     rationale: str = key("Why it is needed.", "")
     method: Annotated[Method | None, BeforeValidator(lambda v: v and str(v).lower())] = key(
         "How it is verified. Left out, by its check.", None
@@ -69,7 +72,7 @@ class Requirement(Section):
     whenever: Trigger | None = key("An event, or a condition's coming true.", None)
     then: Trigger | None = key("The event or condition that must answer each.", None)
     within: Period | None = key("The deadline. Left out, the mission's duration.", None)
-    after: EventName | None = key("The event that starts the clock. Left out, separation.", None)
+    after: OneEvent | None = key("The event that starts the clock. Left out, separation.", None)
     always: AnyCondition | None = key("A condition that must stay true.", None)
     every: Period | None = key("Longest gap between events.", None)
     event: EventName | None = key("The event that must recur.", None)
@@ -91,10 +94,16 @@ class Requirement(Section):
     def form(self) -> str | None:
         return next((form for form in FORMS if getattr(self, form) is not None), None)
 
+    @property
+    def parents(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(filter(None, (self.parent, *self.other_parents))))
+
     @model_validator(mode="after")
     def _one_form(self) -> Self:
         keys = {name for form, more in FORMS.items() for name in (form, *more)}
         given, form = {name for name in keys if getattr(self, name) is not None}, self.form
+        if not form and (empty := self.model_fields_set & set(FORMS)):
+            raise ValueError(f"{min(empty)!r} is empty")
         if len(given & set(FORMS)) > 1 or (given and not form):
             raise ValueError(f"give one of: {', '.join(FORMS)}")
         if form and (stray := given - {form, *FORMS[form]}):
@@ -107,27 +116,29 @@ class Requirement(Section):
 
     def findings(self, scope: Scope) -> Iterator[Finding]:
         with suppress(ValueError):  # Each key reports its own fault.
-            if self.event and self.where:
-                kind = carrier_of(self.where.read(scope), scope)
-                if self.event.read(scope).kind != kind:
-                    yield Finding(f"the signals of 'where' come with each {kind}", ("event",))
-            late = self.statistic and self.delivered_within
-            if self.statistic and late and not carrier_of(self.statistic.read(scope), scope):
-                yield Finding("this goes only with an event's signals", ("delivered_within",))
+            phrase = self.where or self.statistic
+            kind = carrier_of(phrase.read(scope), scope) if phrase else None
+            if self.event and kind not in (None, self.event.read(scope).kind):
+                yield Finding(f"the signals of 'where' come with each {kind}", ("event",))
+            kind = self.event.read(scope).kind if self.event else kind
+            late = sorted({info.event or "" for info in scope.signals.values() if info.delayed})
+            if self.delivered_within and kind not in late:
+                message = f"this goes only with events that come late: {', '.join(late)}"
+                yield Finding(message, ("delivered_within",))
 
 
 def tree_findings(requirements: Sequence[Requirement]) -> Iterator[Finding]:
     """Yield the faults in how requirements refer to each other."""
     counts = Counter(rule.id for rule in requirements)
-    parents = {rule.id: rule.parent for rule in requirements}
+    parents = {rule.id: rule.parents for rule in requirements}
     for i, rule in enumerate(requirements):
         if counts[rule.id] > 1:
             yield Finding(f"two requirements have the id {rule.id!r}", (i, "id"))
-        if rule.parent and rule.parent not in parents:
-            hint = suggest(rule.parent, parents)
-            yield Finding(f"no requirement has the id {rule.parent!r}. {hint}", (i, "parent"))
-        above: str | None = rule.id
+        for name in (name for name in rule.parents if name not in parents):
+            hint = suggest(name, parents)
+            yield Finding(f"no requirement has the id {name!r}. {hint}", (i, "parent"))
+        above = {rule.id}
         for _ in range(MAX_LEVELS):
-            above = parents.get(above or "")
+            above = {name for below in above for name in parents.get(below, ())}
         if above:
             yield Finding(f"the parents loop, or are over {MAX_LEVELS} deep", (i, "parent"))

@@ -31,6 +31,8 @@ class SignalInfo:
     on_board: bool = False
     #: Set if it exists only at the epochs of this kind of event, which carries it in `values`.
     event: str | None = None
+    #: Whether that event is logged long after its epoch.
+    delayed: bool = False
     #: Whether it is true or false, and so a condition by itself.
     flag: bool = False
 

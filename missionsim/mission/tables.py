@@ -14,7 +14,7 @@ from missionsim.mission.files import MAX_FILE_BYTES, InputFile
 
 #: The header is sought in this many rows that are not blank.
 MAX_TITLE_ROWS = 30
-MAX_ROWS, MAX_COLUMNS = 200_000, 256
+MAX_COLUMNS = 256
 
 
 @dataclass(frozen=True)
@@ -92,23 +92,30 @@ def _workbook(file: InputFile) -> list[Sheet]:
 
     try:
         with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
-            if sum(item.file_size for item in archive.infolist()) > 4 * MAX_FILE_BYTES:
-                raise ValueError(f"it unpacks to more than {4 * MAX_FILE_BYTES >> 20} MB")
+            if sum(item.file_size for item in archive.infolist()) > MAX_FILE_BYTES:
+                raise ValueError(f"it unpacks to more than {MAX_FILE_BYTES >> 20} MB")
         with warnings.catch_warnings(action="ignore"):  # Of styles that it cannot keep.
-            book = openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=True)
+            book = openpyxl.load_workbook(io.BytesIO(file.data), data_only=True)
             return [_worksheet(file, page) for page in book.worksheets]
     except Exception as error:  # A damaged workbook raises whatever its parser met.
         raise file.error(f"cannot read this workbook: {error}") from None
 
 
 def _worksheet(file: InputFile, page: Any) -> Sheet:
-    page.reset_dimensions()
-    rows = []
-    for line, row in enumerate(page.iter_rows(), 1):
-        if cells := _tidy([_shown(cell) for cell in row[:MAX_COLUMNS]]):
-            rows.append((line, cells))
-        if len(rows) > MAX_ROWS:
-            raise ValueError(f"it has more than {MAX_ROWS:,} rows")
+    # Only the cells that exist are visited: a stray format can make a sheet look huge.
+    texts: dict[int, dict[int, str]] = {}
+    for (line, column), cell in page._cells.items():
+        if column <= MAX_COLUMNS and (text := _shown(cell)):
+            texts.setdefault(line, {})[column] = text
+    for merged in page.merged_cells.ranges:
+        text = texts.get(merged.min_row, {}).get(merged.min_col, "")
+        for line in (n for n in range(merged.min_row, merged.max_row + 1) if n in texts):
+            texts[line][merged.min_col] = text
+    rows = [
+        (line, tidy)
+        for line, cells in sorted(texts.items())
+        if (tidy := _tidy([cells.get(column, "") for column in range(1, max(cells) + 1)]))
+    ]
     return Sheet(f"{file.path}[{page.title}]", page.title, rows)
 
 

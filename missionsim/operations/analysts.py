@@ -24,6 +24,7 @@ class Analysts:
         self.fix: Fix | None = None
 
     def hand(self, downlink: Downlink) -> None:
+        self.dynamics.heard(downlink)
         self._inbox.append(downlink)
         self._engine.wake("inbox")
 

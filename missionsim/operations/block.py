@@ -10,7 +10,7 @@ import numpy as np
 
 from missionsim.compiled.jit import kernel
 from missionsim.compiled.records import Array
-from missionsim.compiled.vectors import apply_transposed, dot, inertial_to_body, norm, row
+from missionsim.compiled.vectors import apply, cross, dot, inertial_to_body, row, unit
 from missionsim.environment.world import Environment
 from missionsim.mission.model import Mission
 from missionsim.operations.events import Event
@@ -80,15 +80,27 @@ class Block:
         return self._values[key]
 
     def cosine(self, axis: Sequence[float], directions: Array) -> Array:
-        """Return the cosine from a body axis to an inertial vector at each step."""
-        out = np.empty(len(self.t))
-        _cosines(self.trace["attitude"], tuple(axis), directions, out)
+        """Return the cosine from a body axis to an inertial vector at each step.
+
+        A step in which it peaks gives that peak, so that a spin cannot skip over a narrow cone.
+        """
+        out, edges = np.empty(len(self.t)), np.append(self.t, self.stop_s)
+        _cosines(edges, self.trace["attitude"], self.trace["rate"], tuple(axis), directions, out)
         return out
 
 
 @kernel
-def _cosines(q: Array, axis: Any, directions: Array, out: Array) -> None:
+def _cosines(t: Array, q: Array, rate: Array, axis: Any, directions: Array, out: Array) -> None:
     for i in range(len(out)):
-        pointing = apply_transposed(inertial_to_body((q[0, i], q[1, i], q[2, i], q[3, i])), axis)
-        cosine = dot(pointing, row(directions, i)) / norm(row(directions, i))
+        to_body = inertial_to_body((q[0, i], q[1, i], q[2, i], q[3, i]))
+        target, w = apply(to_body, unit(row(directions, i))), (rate[0, i], rate[1, i], rate[2, i])
+        cosine, speed2 = dot(axis, target), dot(w, w)
+        if speed2 > 0.0:
+            # After a turn by x it is `middle + b cos x + c sin x`, which peaks where tan x = c / b.
+            middle = dot(axis, w) * dot(target, w) / speed2
+            b, c_by_speed = cosine - middle, dot(target, cross(w, axis))
+            turn_by_speed = speed2 * (t[i + 1] - t[i])
+            stretch = 1.0 + turn_by_speed * (t[i + 1] - t[i]) / 2
+            if b * c_by_speed >= 0.0 and abs(c_by_speed) < abs(b) * turn_by_speed * stretch:
+                cosine = middle + math.copysign(math.sqrt(b * b + c_by_speed**2 / speed2), b)
         out[i] = math.copysign(1.0, cosine) if abs(cosine) > 1.0 else cosine

@@ -126,7 +126,9 @@ class Computer:
             for name, mode in self._flight.modes.items()
         }
         while True:
-            yield engine.after(self._flight.period)  # A mode lasts at least one tick.
+            # A mode lasts at least one tick.
+            while (left_s := self._flight.period - engine["time_in_mode"]) > 1e-6:
+                yield engine.after(left_s)
             out = ways.get(self.mode, []) if self.running else []
             if way := next((way for way, test in out if test.holds(engine)), None):
                 self.enter(way.to, f"because {' '.join(way.when.split())}")

@@ -77,10 +77,11 @@ class Sequencer:
         engine, plant = self._engine, self._engine.plant
         running = self._running[order] = _Running(plant.load_law(law), engine.simpy.event())
         self._computer.run_laws()
-        over = engine.after(span_s) | running.stop
-        while not over.triggered:
+        # Conditions are not nested: SimPy disarms an inner one when the outer one fires.
+        over = [engine.after(span_s), running.stop]
+        while not any(event.processed for event in over):
             start_s, stamp_s, before_s = engine.now_s, self._clock_s, plant.rod_time_s
-            yield engine.simpy.any_of([over, *map(engine.next, ("shed", "restore", "contact"))])
+            yield engine.simpy.any_of([*over, *map(engine.next, ("shed", "restore", "contact"))])
             driven_s, length_s = plant.rod_time_s - before_s, engine.now_s - start_s
             if isinstance(law, FixedDipole) and driven_s and length_s:
                 dipole = law.strength * engine.mission.spacecraft.rods[law.rod].dipole

@@ -28,16 +28,18 @@ ON_BOARD = {
 #: The signals that exist only at the epochs of an event, which carries them in its `values`.
 CARRIED = {
     "axis_knowledge_error": SignalInfo(
-        "Determined against true spin axis.", "deg", event="determination"
+        "Determined against true spin axis.", "deg", event="determination", delayed=True
     ),
     "rate_knowledge_error": SignalInfo(
-        "Determined against true spin rate.", "deg/s", event="determination"
+        "Determined against true spin rate.", "deg/s", event="determination", delayed=True
     ),
     "believed_axis_error": SignalInfo(
-        "`axis_error` as the ground determined it.", "deg", event="determination"
+        "`axis_error` as the ground determined it.", "deg", event="determination", delayed=True
     ),
     "pass_volume": SignalInfo("Data that came down in one contact.", "kB", event="contact_end"),
-    "chords": SignalInfo("Earth chords that the ground found in a burst.", event="burst"),
+    "chords": SignalInfo(
+        "Earth chords that the ground found in a burst.", event="burst", delayed=True
+    ),
 }
 
 
@@ -104,7 +106,7 @@ def _orbit() -> Iterator[Entry]:
     height = SignalInfo("Height above the equator's radius.", "km")
     yield "altitude", height, lambda b: _size(b.sky("position").T) - EARTH_RADIUS
     yield "latitude", SignalInfo("Geocentric latitude.", "deg"), _latitude
-    yield "sunlight", SignalInfo("Part of the Sun's disc in view."), _traced("sunlight")
+    yield "sunlight", SignalInfo("Part of the Sun's disc in view.", "%"), _traced("sunlight")
     yield "eclipse", SignalInfo("In the umbra.", flag=True, on_board=True), _held("eclipse")
 
 

@@ -10,6 +10,8 @@ from missionsim.api import Result
 from missionsim.environment.sky import Clock
 from missionsim.mission.model import Mission
 from missionsim.reports.matrix import write_junit, write_matrix, write_violations
+from missionsim.reports.operations import operations_document
+from missionsim.reports.passes import passes_of, write_passes
 from missionsim.reports.publish import publish, refuse_to_replace
 from missionsim.reports.report import report_page
 from missionsim.reports.text import write_csv
@@ -19,6 +21,7 @@ INDEX = "results.json"
 FILES = (
     *("mission.yaml", "events.csv", "telemetry.csv", "report.html", INDEX),
     *("matrix.md", "matrix.csv", "violations.csv", "junit.xml"),
+    *("operations.html", "operations.md", "passes.csv", "passes.ics"),
 )
 #: results.json lists this many violations of a requirement. violations.csv has them all.
 LISTED_VIOLATIONS = 1000
@@ -68,6 +71,8 @@ def _write(result: Result, folder: Path) -> None:
     write_matrix(result, folder)
     write_violations(result, folder / "violations.csv")
     write_junit(result, folder / "junit.xml")
+    write_passes(result, passes := passes_of(result), folder)
+    operations_document(result, passes).write(folder / "operations")
     (folder / "report.html").write_text(report_page(result, provenance(result.mission)), "utf-8")
 
 

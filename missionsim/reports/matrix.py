@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 
 from missionsim.api import Result
 from missionsim.environment.sky import Clock
+from missionsim.mission.units import parse_unit
 from missionsim.reports.text import (
     elapsed,
     figure,
@@ -16,6 +17,7 @@ from missionsim.reports.text import (
     verdict_word,
     write_csv,
 )
+from missionsim.verification.check import time_unit
 from missionsim.verification.outcome import VERDICTS, Outcome, Violation
 
 COLUMNS = (
@@ -52,7 +54,11 @@ def tally(outcomes: Sequence[Outcome]) -> str:
 def figures(outcome: Outcome) -> list[str]:
     """Return the measured value, the limit and the margin."""
     values = (outcome.measured, outcome.limit, outcome.margin)
-    return [figure(value, outcome.unit, signed=i == 2) for i, value in enumerate(values)]
+    unit, scale = outcome.unit, 1.0
+    if unit == "h" and outcome.limit:
+        unit = time_unit(3600 * abs(outcome.limit))
+        scale = 3600 / parse_unit(unit)[0]
+    return [figure(v and v * scale, unit, signed=i == 2) for i, v in enumerate(values)]
 
 
 def lead_up(violation: Violation) -> str:

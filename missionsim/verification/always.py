@@ -50,7 +50,7 @@ class Always(Check):
     def _settled(self, t_s: Array, stop_s: Array) -> Any:
         """Return which of these spans reach past the time of grace."""
         edges = np.array(self.applies.edges)
-        since_s = edges[np.searchsorted(edges, t_s, "right") - 1]
+        since_s = edges[(np.maximum(np.searchsorted(edges, t_s, "right"), 1) - 1) // 2 * 2]
         return stop_s - since_s > (self.rule.grace or 0) + INSTANT_S
 
     def finish(self, end_s: float, events: Sequence[Event]) -> Judgement:
@@ -58,7 +58,7 @@ class Always(Check):
         if self._carrier:
             carried = self.carried(self._carrier, events)
             t, values = np.array([e.moment_s for e in carried]), signals_of(carried, self._test)
-            judged = self._settled(t, t + 2 * INSTANT_S)
+            judged = self._settled(t, t + 2 * INSTANT_S) if self.rule.grace else np.isfinite(t)
             self._worst.consider(t, values, judged)
             broken = [(at, at) for at in t[judged & ~self._test.holds(values)].tolist()]
             self._panels = panels_of(self._test, lambda x: Series.of_points(t, x.value(values)))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import Any, Protocol
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from missionsim.compiled.records import Array
 from missionsim.mission.requirements import Requirement
 from missionsim.mission.section import Scope
-from missionsim.mission.terms import SURE, Compare, Constant, Term, Test
+from missionsim.mission.terms import SURE, Compare, Constant, Signal, Term, Test
 from missionsim.operations.events import Event
 from missionsim.verification.outcome import Panel
 from missionsim.verification.series import Series, Spans
@@ -38,6 +39,8 @@ class Setting:
     scope: Scope
     duration_s: float
     orbit_s: float
+    #: The flight period. What an event changes shows at the next tick.
+    tick_s: float
     #: Asks for a term's envelope to be kept, and returns it.
     envelope: Callable[[Term], Series]
     #: The spans in each envelope.
@@ -94,6 +97,12 @@ class Check:
         self.applies.observe(steps.t, applies)
         return applies
 
+    def applied_at(self, t_s: Any) -> Any:
+        """Return whether it applied at the moments of events, once each had taken effect."""
+        tick_s = self.setting.tick_s
+        ticks = np.ceil(np.asarray(t_s, float) / tick_s - INSTANT_S) * tick_s + INSTANT_S
+        return np.searchsorted(self.applies.edges, ticks, "right") % 2 == 1
+
     def unbroken(self, end_s: float) -> tuple[str, str]:
         """Return the verdict and the note of a check that was to hold throughout, and did."""
         if not self.surely_applied:
@@ -107,8 +116,8 @@ class Check:
 
     def carried(self, kind: str, events: Sequence[Event]) -> list[Event]:
         """Return the events of a kind whose epochs fall where the check applies, by epoch."""
-        found = (e for e in events if e.event == kind and self.applies.covers(e.moment_s))
-        return sorted(found, key=lambda event: event.moment_s)
+        found = sorted((e for e in events if e.event == kind), key=lambda event: event.moment_s)
+        return list(compress(found, self.applied_at([event.moment_s for event in found])))
 
 
 class Extreme:
@@ -143,6 +152,9 @@ def panels_of(test: Test, series: Callable[[Term], Series]) -> list[Panel]:
     for part in test.parts():
         if isinstance(part, Compare):
             groups.setdefault(part.measured.text, []).append(part)
+    if not groups:
+        signals = (Signal(name, (), None, name) for name in test.signals)
+        return [Panel(signal.name, "", series(signal), ()) for signal in signals]
     return [
         Panel(
             text,

@@ -110,9 +110,7 @@ class Response(Check):
         """Return the time of each trigger and of its answer, which is infinite if none came."""
         triggers: list[tuple[float, Event | None]] = [(t, None) for t in self._triggered.edges[::2]]
         if isinstance(self._trigger, Occurrence):
-            triggers = [
-                (e.t_s, e) for e in self._trigger.among(events) if self.applies.covers(e.t_s)
-            ]
+            triggers = [(e.t_s, e) for e in self._trigger.among(events) if self.applied_at(e.t_s)]
         if not isinstance(self._answer, Occurrence):
             return [(t_s, self._answered.next_true(t_s)) for t_s, _ in triggers]
         answers, waits = self._answer.among(events), []

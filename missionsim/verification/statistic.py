@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -135,7 +136,7 @@ class OverTime(Windowed):
             history.add((a, "unknown"), unknown := applies & ~known)
             self._smooth |= unknown.any()
             if a in self._counted:
-                self._counted[a].observe(steps.t, value)
+                self._counted[a].observe(steps.t, applies & value)
             elif a in self._percentiles:
                 history.keep(a, self._percentiles[a].keys(value, applies & known))
             else:
@@ -170,7 +171,8 @@ class OverTime(Windowed):
             times = spans.edges[bisect_left(spans.edges, since_s) // 2 * 2 :: 2]
             if isinstance(a.operand, Occurrence):
                 times = [event.t_s for event in a.operand.among(events)]
-            found[a] = _us(times)[np.searchsorted(self.applies.edges, times, "right") % 2 == 1]
+                times = list(compress(times, self.applied_at(times)))
+            found[a] = _us(times)
         return found
 
     def _values(self, starts: Any, stops: Any, times: dict[Aggregate, Any]) -> dict[Any, Array]:
@@ -209,7 +211,7 @@ class OverEvents(Windowed):
         signals, values = signals_of(carried, self.test), {}
         for a in self.aggregates:
             if isinstance(a.operand, Occurrence):
-                times = _us([e.t_s for e in a.operand.among(events) if self.applies.covers(e.t_s)])
+                times = _us([e.t_s for e in a.operand.among(events) if self.applied_at(e.t_s)])
                 values[a] = 1.0 * np.diff(np.searchsorted(times, [starts, stops]), axis=0)[0]
                 continue
             if isinstance(a.operand, Test):

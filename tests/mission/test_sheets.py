@@ -56,6 +56,30 @@ def test_a_workbook_as_a_team_keeps_it(tmp_path):
         ("EPS1", None, None, "always"),
     ]
     assert "Did you mean 'EPS-1'" in str(mission.warnings[0])
+    assert "SYS-9" in str(mission.warnings[1])
+
+
+def test_no_sheet_parent_or_method_is_lost(tmp_path):
+    book = openpyxl.Workbook()
+    page = book.active
+    page.title = "ADCS Rev B"
+    for row in (
+        ["Req ID", "Parent Text", "Requirement", "Parent ID", "Rev", "I", "A", "D", "T"],
+        ["SYS-1", "", "One", "", "B", "X"],
+        ["SYS-2", "", "Two", "", "B", "", "X"],
+        ["A-1", "One", "Three", "sys-1, SYS-2", "B", "", "x", "", "x"],
+        ["A-2", "One", "Four"],
+    ):
+        page.append(row)
+    page.merge_cells("D4:D5")
+    book.save(tmp_path / "r.xlsx")
+    mission = load(tmp_path, "r.xlsx", "[{id: A-2, always: power > 1 W}]")
+    assert [(r.text, r.parents, r.method) for r in mission.requirements[1:]] == [
+        ("Two", (), "analysis"),
+        ("Three", ("SYS-1", "SYS-2"), "test"),
+        ("Four", ("SYS-1", "SYS-2"), None),
+    ]
+    assert [o.verdict for o in missionsim.run(mission).requirements[:2]] == ["fail", "fail"]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
@@ -71,7 +95,7 @@ def test_csv_however_it_was_saved(tmp_path, encoding, mark):
     ("text", "message"),
     [
         ("a,b\n1,2\n", "r.csv:1: found no requirements"),
-        ("id,text\nA,x\nA,y\n", "r.csv:3: requirements.1.id: two requirements"),
+        ("id,text\nA,x\nA,y\n", "r.csv:3: two requirements"),
         ("id,text\nA,x\n,It shall.\n", "r.csv:3: id: this requirement has no id"),
         ('id,text\nA,"x\nB,y\n', "r.csv:2: a quotation mark"),
         ("PK\x03\x04 broken", "cannot read this workbook"),

@@ -38,12 +38,17 @@ def test_uploads_fall_in_passes_about_twelve_hours_apart(nominal):
     assert outcome(nominal, "3.ADC7").verdict == "pass"
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_misaligned_horizon_sensors_worsen_the_worst_true_pointing_in_science(fly, seed):
-    # Their mount is turned 7 deg. A tilt of one alone mostly cancels around the orbit.
+def test_misaligned_horizon_sensors_worsen_the_true_pointing_after_the_first_turn(fly):
+    # The turn is open loop, from an axis found far from the orbit normal. Near the normal the
+    # error of a mount cancels around the orbit, so later trims take it out.
+    def error(*more, seed):
+        result = fly(*SPINNING, "duration=2 d", *more, seed=seed)
+        envelope = result.envelopes["axis_error"]
+        return np.interp(times(result, "upload")[1], envelope.t_s, envelope.high)
+
     turned = [f"spacecraft.sensors.hci_{n}.misalignment=[5 deg, 0 deg, 5 deg]" for n in "ab"]
-    good, bad = (fly(*SPINNING, "duration=3 d", *more, seed=seed) for more in ([], turned))
-    assert outcome(bad, "3.ADC7").measured > 2 * outcome(good, "3.ADC7").measured
+    good, bad = (np.mean([error(*more, seed=s) for s in range(4)]) for more in ([], turned))
+    assert bad > 2 * good
 
 
 def test_one_horizon_sensor_is_enough(fly):

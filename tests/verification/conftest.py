@@ -10,7 +10,11 @@ from missionsim.verification.judge import Judge
 
 SCOPE = Scope(
     None,
-    {"a": SignalInfo("", "W"), "b": SignalInfo("", "W"), "error": SignalInfo("", "W", event="fix")},
+    {
+        "a": SignalInfo("", "W"),
+        "b": SignalInfo("", "W"),
+        "error": SignalInfo("", "W", event="fix", delayed=True),
+    },
     dict.fromkeys(["separation", "activation", "ping", "pong", "fix"], ()),
 )
 
@@ -27,7 +31,7 @@ def judge():
         t = np.array(t, float)
         events = sorted([Event(0.0, "", "separation"), *events], key=lambda e: e.t_s)
         rules = [Requirement.model_validate({"id": "1", **rule}) for rule in rules]
-        judge = Judge(rules, SCOPE, duration or t[-1], orbit, resolution=50)
+        judge = Judge(rules, SCOPE, duration or t[-1], orbit, 1.0, resolution=50)
         for i, j in pairwise([*range(0, len(t), block), len(t)]):
             steps = Steps({name: np.array(v, float)[i:j] for name, v in signals.items()})
             steps.t, steps.stop_s = t[i:j], t[min(j, len(t) - 1)]

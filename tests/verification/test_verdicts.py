@@ -2,6 +2,7 @@ import math
 
 import pytest
 
+import missionsim
 from missionsim.operations.events import Event
 from missionsim.verification.outcome import overall
 
@@ -124,3 +125,38 @@ def test_a_short_peak_is_caught_whatever_the_sample_period(fly):
     assert coarse == fine
     assert [(v.start_s, v.stop_s) for v in coarse[0].violations] == [(3700, 3702)]
     assert coarse[1].measured == pytest.approx(2)
+
+
+@pytest.mark.parametrize(
+    ("check", "message"),
+    [
+        ("eventually: eclipse, after: each aos", "use 'whenever'"),
+        ("statistic: fraction(rod_on) <= 10", "Write '10 %'"),
+        ("statistic: mean(power) < 1 W, over: half orbit", "expected run, orbit"),
+        ("statistic: 'percentile(power, 0.95) < 1 W'", "from 0 to 100"),
+        ("every: 1 h, event: contact, delivered_within: 1 h", "events that come late"),
+        ("always: null", "'always' is empty"),
+        ("waiver: {by: ' ', reason: x}", "waiver.by"),
+        ("parent: A", "the parents loop"),
+    ],
+)
+def test_a_check_that_would_flatter_is_refused(check, message):
+    with pytest.raises(missionsim.InputError, match=message):
+        missionsim.load("drm", settings=[f"requirements=[{{id: A, {check}}}]"])
+
+
+def test_a_spin_cannot_skip_over_a_narrow_cone(fly):
+    spinning = (
+        "duration=7 s",
+        "separation.rate.value=[1.0472, 0, 0]",
+        "spacecraft.boresights.instrument=[-0.16, 0.0517, 0.986]",
+        "requirements=[{id: A, always: instrument.sun_angle >= 1 deg}]",
+    )
+    coarse, fine = (fly(*spinning, f"flight.period={p}").requirements[0] for p in ("0.1 s", "1 ms"))
+    assert coarse.verdict == "fail"
+    assert coarse.measured == pytest.approx(fine.measured, abs=1e-3)
+
+
+def test_during_is_read_once_an_event_has_taken_effect(fly):
+    counted = "[{id: A, statistic: count(umbra_entry) == 0, during: eclipse}]"
+    assert fly("duration=3 h", f"requirements={counted}").requirements[0].measured == 2

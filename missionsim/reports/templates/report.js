@@ -148,7 +148,7 @@ function drawEvidence(element) {
   for (const [x, text, line] of [[deadline, "deadline", dashed(RED)], [moment, met ? "met" : deadline ? "nearest" : "worst", { color: met ? GREEN : GREY, width: 1.3 }]]) {
     if (x === null || x > end) continue;
     shapes.push(upright(x, x, { line }));
-    layout.annotations.push({ x, y: 1, yref: "paper", yanchor: "bottom", text, showarrow: false, font: { color: line.color } });
+    layout.annotations.push({ x, y: 1, yref: "paper", yanchor: "bottom", xanchor: !deadline ? "center" : x >= Math.max(deadline, moment) && !(text !== "deadline" && x === deadline) ? "left" : "right", text, showarrow: false, font: { color: line.color } });
   }
   const anchor = panels.length > 1 ? `y${panels.length}` : "y";
   draw(element, traces, { yaxis: { visible: false }, ...layout, shapes, margin: { l: LEFT, r: 42, t: 16, b: 42 }, xaxis: timeAxis([0, end], anchor) });

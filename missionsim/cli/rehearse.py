@@ -1,0 +1,42 @@
+"""A rehearsal from its start to its debrief."""
+
+import shlex
+from contextlib import suppress
+from itertools import count
+from pathlib import Path
+
+from missionsim.cli.console import Console
+from missionsim.cli.summary import show_document
+from missionsim.cli.terminal import progress_bar, say
+from missionsim.mission.model import Mission
+from missionsim.mission.problems import InputError, Problem
+from missionsim.rehearsal import Rehearsal, start_time
+from missionsim.reports.debrief import debrief
+from missionsim.reports.folder import save
+
+
+def rehearse(
+    mission: Mission, inherited: int, command: list[str], start: str, speed: float, out: Path | None
+) -> str:
+    """Return the verdict. `command` flies the mission without its `inherited` entries."""
+    start_s, stem = start_time(mission, start), Path(command[2]).stem
+    numbered = (Path("results", f"{stem}-rehearsal-{n}") for n in count(1))
+    folder = out or next(path for path in numbered if not path.exists())
+    if folder.exists() and any(folder.iterdir()):
+        raise InputError(Problem("a rehearsal needs a new or an empty folder", str(folder)))
+    again = shlex.join([*command, "--timeline", str(folder / "actions.yaml")])
+    with progress_bar("Flying to the start", start_s or 1) as progress:
+        rehearsal = Rehearsal(mission, folder / "actions.yaml", inherited, f"To repeat it: {again}")
+        while rehearsal.now_s < round(start_s, 3) and not rehearsal.over:
+            rehearsal.advance(min(start_s, rehearsal.now_s + 3600))
+            progress(rehearsal.now_s)
+    with suppress(KeyboardInterrupt):
+        Console(rehearsal, speed).run()
+    say(f"Your actions are saved. To repeat the rehearsal: {again}")
+    left_s, result = rehearsal.now_s, rehearsal.finish()
+    save(result, folder)
+    document = debrief(result, rehearsal.actions, left_s)
+    document.write(folder / "debrief")
+    show_document(document)
+    say(f"The debrief is {folder / 'debrief.html'}")
+    return result.verdict

@@ -1,0 +1,31 @@
+"""Go/no-go checks on housekeeping telemetry."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from missionsim.mission.flight import OFF
+from missionsim.mission.ground import GoCheck
+from missionsim.mission.section import Scope
+
+#: From the best.
+CALLS = ("go", "caution", "no-go")
+
+
+@dataclass(frozen=True)
+class Call:
+    name: str
+    check: GoCheck
+    call: str
+    signals: tuple[str, ...]
+
+
+def calls(values: Mapping[str, float], scope: Scope) -> list[Call]:
+    """Return the checks that apply in the mode that came down, each with its call."""
+    mission, made = scope.mission, []
+    mode = [OFF, *mission.flight.modes][int(values["mode"])]
+    for name, check in mission.ground.checks.items():
+        if check.modes is None or mode in check.modes:
+            go, nominal = check.go.read(scope), (check.nominal or check.go).read(scope)
+            call = "no-go" if not go.holds(values) else "go" if nominal.holds(values) else "caution"
+            made.append(Call(name, check, call, (*go.signals, *nominal.signals)))
+    return made

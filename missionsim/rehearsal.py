@@ -1,0 +1,172 @@
+"""A mission flown a little at a time, for an operator who knows only what the ground would."""
+
+import os
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from missionsim.api import JudgedRun, Result
+from missionsim.environment.sky import Clock
+from missionsim.ground.checks import Call, calls
+from missionsim.ground.data import Fix
+from missionsim.mission.document import Table, copied
+from missionsim.mission.loader import checked, mission_of, validated
+from missionsim.mission.model import Mission
+from missionsim.mission.problems import InputError, Problem
+from missionsim.mission.resolved import flow
+from missionsim.mission.timeline import CommandEntry, Entry, Moment
+from missionsim.operations.events import Event
+from missionsim.operations.schedule import Contact
+from missionsim.operations.signals import scope_of
+from missionsim.operations.team import Housekeeping
+
+#: What these actors log is known on the ground at once, or once it has come down.
+_ON_THE_GROUND = ("team", "passes", "timeline")
+_ON_BOARD = ("separation", "modes", "watchdog", "power", "computer")
+_KEYWORDS = {"for": "for", "at": "run_at", "from": "only_from"}
+
+
+@dataclass(frozen=True)
+class GroundView:
+    now_s: float
+    #: The pass under way, or the next.
+    contact: Contact | None
+    linked: bool
+    heard: Housekeeping | None
+    calls: list[Call]
+    fix: Fix | None
+    held: bool
+    waiting: list[str]
+    #: The note on the proposed upload, and its commands with their time tags.
+    proposal: tuple[str, list[tuple[str, float | None]]] | None
+
+
+class Rehearsal:
+    """Every action is added to a timeline file before it is taken.
+
+    The file starts with the last `inherited` entries of the mission's timeline, so that it stands
+    in for the files that they came from.
+    """
+
+    def __init__(self, mission: Mission, path: Path, inherited: int = 0, header: str = "") -> None:
+        self.mission, self.path, self._run = mission, path, JudgedRun(mission)
+        self._simulation = self._run.simulation
+        self._engine, self._team = self._simulation.engine, self._simulation.team
+        self.scope, self.clock = self._engine.scope, self._engine.world.clock
+        self.now_s = 0.0
+        self.actions: list[tuple[float, str]] = []
+        self._entries: list[Table] = []
+        self._read, self._unheard = 0, list[Event]()
+        self._proposed: tuple[object, tuple[str, list[tuple[str, float | None]]] | None] = (0, None)
+        earlier = mission.resolved.tree["timeline"][len(mission.timeline) - inherited :]
+        comment = "".join(f"# {line}\n" for line in header.splitlines())
+        path.parent.mkdir(parents=True, exist_ok=True)
+        self._save(
+            f"{comment}format: 1\nevents:\n" + "".join(f"  - {flow(e)}\n" for e in earlier), "x"
+        )
+
+    @property
+    def over(self) -> bool:
+        return self.now_s >= self._engine.end_s
+
+    def advance(self, to_s: float) -> None:
+        self._simulation.advance(to_s := max(self.now_s, round(to_s, 3)))
+        self.now_s = min(to_s, self._engine.end_s)
+
+    def next_pass_s(self) -> float:
+        """Return the AOS of the next pass to be worked, flying through one that is under way."""
+        self.advance(self.now_s + 1e-3)
+        while (contact := self._team.coming) and contact.start_s <= self.now_s and not self.over:
+            self.advance(max(contact.stop_s, self.now_s) + 1e-3)
+        return contact.start_s if contact and not self.over else self._engine.end_s
+
+    def act(self, line: str) -> None:
+        """Take a typed command, or `note TEXT`. Raises InputError, and then nothing has changed."""
+        if self.over:
+            raise InputError(Problem("the mission is over"))
+        table = Table()
+        for name, value in ({"at": f"{self.now_s:.3f} s"} | _keys(line)).items():
+            table.put(name, value, ("", None))
+        entry = validated(Entry, table, table)
+        checked(entry, self.scope, table)
+        self._save(f"  - {flow(table)}\n", "a")
+        self._entries.append(table)
+        self.actions.append((self.now_s, line.strip()))
+        self._simulation.director.add(entry)
+        self.advance(self.now_s + 1e-3)
+
+    def completions(self) -> list[str]:
+        """Return the starts of all the lines that `act` can take."""
+        lines = ["note "]
+        for name, kind in CommandEntry.kinds.items():
+            lines += [name, *(f"{name} {target}" for target in kind.targets(self.mission))]
+        return lines
+
+    def view(self) -> GroundView:
+        team, analysts = self._team, self._team.analysts
+        if self._proposed[0] != (state := (len(self._engine.events), team.coming)):
+            plan = team.proposal()
+            commands = analysts.commands(plan) if analysts and plan else []
+            self._proposed = (
+                state,
+                (plan.note, [(c.words(), t) for c, t in commands]) if plan else None,
+            )
+        return GroundView(
+            self.now_s,
+            team.coming,
+            team.linked,
+            team.heard,
+            calls(team.heard.values, self.scope) if team.heard else [],
+            analysts.fix if analysts else None,
+            team.uplink.held,
+            [str(order) for order in team.uplink.waiting],
+            self._proposed[1],
+        )
+
+    def news(self) -> list[Event]:
+        """Return the events that the ground has learnt of since the last call."""
+        fresh, self._read = self._engine.events[self._read :], len(self._engine.events)
+        self._unheard += [event for event in fresh if event.actor in _ON_BOARD]
+        heard_s = self._team.heard.t_s if self._team.heard else -1.0
+        known_s = self.now_s if self._team.linked else heard_s
+        down = [event for event in self._unheard if event.t_s <= known_s]
+        self._unheard = self._unheard[len(down) :]
+        here = [event for event in fresh if event.actor in _ON_THE_GROUND]
+        return sorted(down + here, key=lambda event: event.t_s)
+
+    def finish(self) -> Result:
+        """Fly the rest with no more actions. The result's mission has the actions in it."""
+        tree = copied(self.mission.written)
+        tree.put("timeline", [*(tree.get("timeline") or []), *self._entries], ("", None))
+        return replace(self._run.finish(), mission=mission_of(tree, scope_of))
+
+    def _save(self, text: str, mode: str) -> None:
+        with self.path.open(mode, encoding="utf-8") as stream:
+            stream.write(text)
+            stream.flush()
+            os.fsync(stream.fileno())
+
+
+def start_time(mission: Mission, text: str) -> float:
+    """Return the seconds that an elapsed time, or a time in UTC, means."""
+    try:
+        if (when := Moment(text).read(scope_of(mission))).event:
+            raise ValueError("give an elapsed time, like 36h, or a time in UTC")
+        t_s = Clock(mission.epoch).since_epoch(when.utc) if when.utc else when.after_s
+        if t_s >= mission.duration:
+            raise ValueError(f"{text} is not before the end of the mission")
+    except ValueError as error:
+        raise InputError(Problem(str(error), "--from")) from None
+    return t_s
+
+
+def _keys(line: str) -> dict[str, str]:
+    """Read `COMMAND [TARGET [VALUE]] [for SPAN] [at TAG] [from MODE]`."""
+    name, _, rest = " ".join(line.split()).partition(" ")
+    if name.lower() == "note":
+        return {"note": rest}
+    head, *options = re.split(rf" ({'|'.join(_KEYWORDS)}) ", f" {rest}")
+    target, _, value = head.strip().partition(" ")
+    keys = {"command": name.lower(), "target": target, "value": value}
+    keys |= {_KEYWORDS[word]: text for word, text in zip(options[::2], options[1::2], strict=True)}
+    return {name: text for name, text in keys.items() if text or name == "command"}

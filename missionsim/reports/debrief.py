@@ -1,0 +1,77 @@
+"""After a rehearsal: the truth beside what the operator saw, and the verdicts."""
+
+import math
+
+import numpy as np
+
+from missionsim.api import Result
+from missionsim.operations.events import Event
+from missionsim.operations.signals import scope_of
+from missionsim.reports.document import Chapter, Document, Part
+from missionsim.reports.lanes import between
+from missionsim.reports.matrix import as_tree, figures, tally
+from missionsim.reports.passes import passes_of, reading
+from missionsim.reports.text import elapsed, figure, verdict_word
+
+#: What the operator is shown, and the true signal that it stands for.
+TRUTHS = {"estimated_spin_rate": "rate", "state_of_charge": "state_of_charge"}
+
+
+def debrief(result: Result, actions: list[tuple[float, str]], left_s: float) -> Document:
+    events = result.events
+    faults = [
+        [name, elapsed(start_s), elapsed(stop_s) if stop_s < result.end_s else "the end"]
+        for start_s, stop_s, name in between(events, "fault", "fault_end", result.end_s)
+    ]
+    losses = [[e.detail, elapsed(e.t_s), ""] for e in events if e.event == "upload_lost"]
+    verdicts = [
+        [o.id, verdict_word(o.verdict), *figures(o)]
+        for _, o in as_tree(result.requirements)
+        if o.check
+    ]
+    seen = [
+        row
+        for p in passes_of(result)
+        if p.number and p.window.start_s <= left_s
+        for row in _beside(result, p.number, p.window.start_s, p.of("contact"))
+    ]
+    subtitle = (
+        f"You left at {elapsed(min(left_s, result.end_s))}, and the mission was flown to its end:"
+        f" {verdict_word(result.verdict)} ({tally(result.requirements) or 'no requirements'})."
+    )
+    parts = {
+        "What was hidden": Part(
+            "", ["Fault", "From", "To"], faults + losses, "There was no fault."
+        ),
+        "What you saw": Part("", ["Pass", "AOS", "Quantity", "Shown", "True"], seen, "No pass."),
+        "What you did": Part(
+            "", ["At", "Action"], [[elapsed(t), a] for t, a in actions], "Nothing."
+        ),
+        "Verdicts": Part("", ["Id", "Verdict", "Measured", "Limit", "Margin"], verdicts, "None."),
+    }
+    chapters = [Chapter(title, [part]) for title, part in parts.items()]
+    return Document("Debrief", result.mission.name, subtitle, chapters)
+
+
+def _beside(result: Result, number: int, t_s: float, contacts: list[Event]) -> list[list[str]]:
+    signals = scope_of(result.mission).signals
+
+    def true(name: str) -> str:
+        series = result.envelopes[name]
+        return reading(
+            float(np.interp(t_s, series.t_s, (series.low + series.high) / 2)), signals[name]
+        )
+
+    heard = contacts[0].values if contacts else {}
+    rows = [
+        [truth, reading(heard[shown], signals[shown]) if heard else "no signal", true(truth)]
+        for shown, truth in TRUTHS.items()
+        if shown in signals and truth in result.envelopes
+    ]
+    if result.mission.ground.determination:
+        believed = "unknown"
+        for fix in [e for e in result.events if e.event == "determination" and e.t_s <= t_s][-1:]:
+            angle = figure(math.degrees(fix.values["believed_axis_error"]), "deg")
+            believed = f"{angle}, {(t_s - fix.moment_s) / 3600:.1f} h old"
+        rows.append(["axis_error", believed, true("axis_error")])
+    return [[str(number) * (not i), elapsed(t_s) * (not i), *row] for i, row in enumerate(rows)]

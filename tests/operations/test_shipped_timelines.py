@@ -1,0 +1,55 @@
+"""Each shipped DANDE timeline comes out as its header says."""
+
+import missionsim
+
+
+def flown(name, *settings):
+    result = missionsim.run(missionsim.load("drm", timelines=[name], settings=settings))
+    return result, {o.id: o for o in result.requirements}
+
+
+def failed(found):
+    return {name for name, o in found.items() if o.check and o.verdict != "pass"}
+
+
+def test_nominal_commissioning(when):
+    result, found = flown("nominal-commissioning")
+    assert not failed(found) and not when(result, "command_rejected")
+    assert when(result, "command_run", "switch_load") == [24 * 3600, 25 * 3600]
+    assert when(result, "upload")[0] > when(result, "contact")[2]
+
+
+def test_slow_spin_up(when):
+    result, found = flown("slow-spin-up", "duration=25 h")
+    assert when(result, "watchdog", "mit6") and 12 < found["3.ADC5"].measured < 24
+    _, unaided = flown("slow-spin-up", "duration=25 h", "flight.watchdog.mitigation=none")
+    assert unaided["3.ADC5"].measured > found["3.ADC5"].measured
+
+
+def test_two_missed_passes(when):
+    result, found = flown("two-missed-passes")
+    assert len(when(result, "contact_missed")) == 2
+    assert failed(found) == {"3.ADC8", "3.ADC9", "4.ADC5.1"}
+    assert when(result, "command_rejected", "after its time tag")
+
+
+def test_failed_horizon_sensor(when):
+    result, found = flown("failed-horizon-sensor")
+    assert not failed(found)
+    assert when(result, "downlink", " 0 crossings from hci_b") == when(result, "downlink")[1:]
+
+
+def test_weak_battery(when):
+    result, found = flown("weak-battery")
+    (switched_s,) = when(result, "command_run", "switch_load")
+    assert len(when(result, "shed")) > 10 and max(when(result, "shed")) < switched_s
+    assert failed(found) == {"BATTERY"}
+    lowest_s = found["BATTERY"].time_s
+    dusk_s = max(t for t in when(result, "umbra_entry") if t < lowest_s)
+    assert any(dusk_s < t < lowest_s for t in when(result, "contact_end"))
+
+
+def test_reversed_rod(when):
+    result, found = flown("reversed-rod")
+    assert not failed(found) and found["3.ADC6"].measured > 48
+    assert when(result, "upload", "rod at -")
