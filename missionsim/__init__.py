@@ -12,6 +12,7 @@ _HOMES = {
     "Result": "api",
     "InputError": "mission.problems",
     "save": "reports.folder",
+    "run_campaign": "reports.campaign",
     "compare": "reports.compare",
 }
 __all__ = list(_HOMES)

@@ -55,6 +55,12 @@ class Result:
     def verdict(self) -> str:
         return overall(outcome.verdict for outcome in self.requirements)
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What is doubtful in the run, beside the mission's own warnings."""
+        unplayed = (event.detail for event in self.events if event.event == "never_played")
+        return tuple(f"the timeline's entry {detail} never happened" for detail in unplayed)
+
 
 def load(
     path: str | Path,
@@ -75,26 +81,44 @@ def run(mission: Mission, *, progress: Callable[[float], None] | None = None) ->
 
 
 class JudgedRun:
-    """A simulation with its judge."""
+    """A simulation with its judge.
 
-    def __init__(self, mission: Mission, progress: Callable[[float], None] | None = None) -> None:
+    A `brief` one gives only `outcomes`. A `hasty` one ends as soon as they are decided.
+    """
+
+    def __init__(
+        self,
+        mission: Mission,
+        progress: Callable[[float], None] | None = None,
+        resolution: int = 6000,
+        brief: bool = False,
+        hasty: bool = False,
+    ) -> None:
         from missionsim.environment.orbit import period_of
         from missionsim.operations.simulation import Simulation
 
-        self._mission, self._progress, scope = mission, progress, scope_of(mission)
-        self.judge = Judge(
-            mission.requirements, scope, mission.duration, period_of(mission), mission.flight.period
+        self._mission, self._progress, self._hasty = mission, progress, hasty
+        scope, times = (
+            scope_of(mission),
+            (mission.duration, period_of(mission), mission.flight.period),
         )
-        self._envelopes = {n: self.judge.follow(n) for n in PLOTTED if n in scope.signals}
-        self.simulation = Simulation(mission, self._observe)
+        self.judge = Judge(mission.requirements, scope, *times, resolution)
+        plotted = (name for name in PLOTTED if name in scope.signals and not brief)
+        self._envelopes = {name: self.judge.follow(name) for name in plotted}
+        self.simulation = Simulation(mission, self._observe, brief)
+
+    def outcomes(self) -> tuple[tuple[Outcome, ...], tuple[Event, ...]]:
+        events = self.simulation.finish()
+        return self.judge.finish(self.simulation.engine.end_s, events), events
 
     def finish(self) -> Result:
-        flown = self.simulation.finish()
-        outcomes = self.judge.finish(flown.end_s, flown.events)
-        logs = (flown.events, flown.telemetry, self._envelopes, flown.track, flown.contacts)
-        return Result(self._mission, flown.end_s, outcomes, *logs)
+        flown, (outcomes, events) = self.simulation, self.outcomes()
+        logs = (flown.telemetry(), self._envelopes, flown.track(), tuple(flown.team.contacts))
+        return Result(self._mission, flown.engine.end_s, outcomes, events, *logs)
 
     def _observe(self, block: Block) -> None:
         self.judge.observe(block)
+        if self._hasty and self.judge.decided:
+            self.simulation.engine.end_s = min(self.simulation.engine.end_s, block.t[-1])
         if self._progress:
             self._progress(block.t[-1])

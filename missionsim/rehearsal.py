@@ -8,21 +8,18 @@ from pathlib import Path
 from missionsim.api import JudgedRun, Result
 from missionsim.environment.sky import Clock
 from missionsim.ground.checks import Call, calls
-from missionsim.ground.data import Fix
+from missionsim.ground.data import Belief
 from missionsim.mission.document import Table, copied
 from missionsim.mission.loader import checked, mission_of, validated
 from missionsim.mission.model import Mission
 from missionsim.mission.problems import InputError, Problem
 from missionsim.mission.resolved import flow
 from missionsim.mission.timeline import CommandEntry, Entry, Moment
-from missionsim.operations.events import Event
+from missionsim.operations.events import ON_BOARD, ON_THE_GROUND, Event
 from missionsim.operations.schedule import Contact
 from missionsim.operations.signals import scope_of
 from missionsim.operations.team import Housekeeping
 
-#: What these actors log is known on the ground at once, or once it has come down.
-_ON_THE_GROUND = ("team", "passes", "timeline")
-_ON_BOARD = ("separation", "modes", "watchdog", "power", "computer")
 _KEYWORDS = {"for": "for", "at": "run_at", "from": "only_from"}
 
 
@@ -34,7 +31,7 @@ class GroundView:
     linked: bool
     heard: Housekeeping | None
     calls: list[Call]
-    fix: Fix | None
+    belief: Belief | None
     held: bool
     waiting: list[str]
     #: The note on the proposed upload, and its commands with their time tags.
@@ -68,6 +65,11 @@ class Rehearsal:
     @property
     def over(self) -> bool:
         return self.now_s >= self._engine.end_s
+
+    @property
+    def beliefs(self) -> list[tuple[float, Belief]]:
+        """What the ground has believed, each after the time from which it did."""
+        return self._team.analysts.beliefs if self._team.analysts else []
 
     def advance(self, to_s: float) -> None:
         self._simulation.advance(to_s := max(self.now_s, round(to_s, 3)))
@@ -117,7 +119,7 @@ class Rehearsal:
             team.linked,
             team.heard,
             calls(team.heard.values, self.scope) if team.heard else [],
-            analysts.fix if analysts else None,
+            self.beliefs[-1][1] if self.beliefs else None,
             team.uplink.held,
             [str(order) for order in team.uplink.waiting],
             self._proposed[1],
@@ -126,12 +128,12 @@ class Rehearsal:
     def news(self) -> list[Event]:
         """Return the events that the ground has learnt of since the last call."""
         fresh, self._read = self._engine.events[self._read :], len(self._engine.events)
-        self._unheard += [event for event in fresh if event.actor in _ON_BOARD]
+        self._unheard += [event for event in fresh if event.actor in ON_BOARD]
         heard_s = self._team.heard.t_s if self._team.heard else -1.0
         known_s = self.now_s if self._team.linked else heard_s
         down = [event for event in self._unheard if event.t_s <= known_s]
         self._unheard = self._unheard[len(down) :]
-        here = [event for event in fresh if event.actor in _ON_THE_GROUND]
+        here = [event for event in fresh if event.actor in ON_THE_GROUND]
         return sorted(down + here, key=lambda event: event.t_s)
 
     def finish(self) -> Result:

@@ -23,7 +23,7 @@ SPEEDS = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600)
 #: Skipping stops this long before AOS, to leave time to look at the proposed upload.
 LEAD_S = 120.0
 _COLOURS = dict(zip(CALLS, ("green", "yellow", "bold red"), strict=True))
-_QUIET = ("burst", "mode_end", "aos", "los")
+_QUIET = ("burst", "mode_end", "pass_end", "aos", "los")
 _ALARMS = ("command_rejected", "protection", "contact_missed", "reset", "overflow", "shed")
 _USAGE = "COMMAND [TARGET [VALUE]] [for 5 min] [at +10 min]; Tab completes; help lists them"
 
@@ -219,11 +219,13 @@ class Console(App[None]):
 
 
 def _estimate(view: GroundView) -> Text:
-    if not (fix := view.fix):
+    if not (fix := view.belief):
         return Text("No state has been determined.", "dim")
     error, sigma, rate = map(math.degrees, (fix.axis_error, fix.sigma, fix.spin_rate))
-    age = elapsed(view.now_s - fix.epoch_s)
-    return Text(f"Axis error {error:.2f} +- {sigma:.2f} deg\nSpin {rate:.2f} deg/s, {age} old")
+    age, rough = elapsed(view.now_s - fix.epoch_s), "\nToo rough to issue" * (not fix.issued)
+    return Text(
+        f"Axis error {error:.2f} +- {sigma:.2f} deg\nSpin {rate:.2f} deg/s, {age} old{rough}"
+    )
 
 
 def _upload(view: GroundView) -> Text:

@@ -1,5 +1,6 @@
 """The commands. Exit status 0: all is well; 1: a requirement did not pass; 2: bad input."""
 
+import re
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -34,10 +35,19 @@ def _load(name: str, settings: Settings, seed: Seed = None, timelines: Timelines
     return mission
 
 
+def _name(mission: str, timelines: Timelines) -> str:
+    return "-".join(Path(file).stem for file in [mission, *(timelines or ())])
+
+
 @app.command()
 def check(mission: MissionFile, timelines: Timelines = None, settings: Settings = None) -> None:
     """Read a mission and list what is wrong with it."""
-    say(f"{_load(mission, settings, None, timelines).name}: no problems found.")
+    loaded = _load(mission, settings, None, timelines)
+    if any((loaded.campaign.dispersions, loaded.campaign.faults, loaded.campaign.sweep)):
+        from missionsim.campaign.design import Design
+
+        Design.checked(loaded)
+    say(f"{loaded.name}: no problems found.")
 
 
 @app.command()
@@ -47,19 +57,65 @@ def run(
     settings: Settings = None,
     seed: Seed = None,
     out: Annotated[Path | None, typer.Option(help="Folder; results/NAME if left out.")] = None,
+    draw: Annotated[
+        int | None, typer.Option(min=0, help="Replay this run of its campaign.")
+    ] = None,
+    case: Annotated[str | None, typer.Option(help="The case of the sweep to replay.")] = None,
 ) -> None:
     """Fly a mission and say which requirements hold."""
     from missionsim.cli.summary import show_result
     from missionsim.reports.folder import check_folder
 
     loaded = _load(mission, settings, seed, timelines)
-    folder = out or Path("results", "-".join(Path(f).stem for f in [mission, *(timelines or ())]))
+    name = _name(mission, timelines)
+    if draw is not None or case is not None:
+        from missionsim.campaign.design import Design
+
+        loaded = Design.checked(loaded).mission(draw or 0, case)
+        name = re.sub(r"[^\w.]+", "-", f"{name} run {draw or 0} {case or ''}".strip())
+    folder = out or Path("results", name)
     check_folder(folder)
     with progress_bar("Flying", loaded.duration) as progress:
         result = missionsim.run(loaded, progress=progress)
     show_result(result)
     missionsim.save(result, folder)
     say(f"The report is {folder / 'report.html'}")
+    raise typer.Exit(result.verdict != "pass")
+
+
+@app.command()
+def campaign(
+    mission: MissionFile,
+    runs: Annotated[int, typer.Option(min=1, help="Runs of each case.")],
+    seed: Seed = None,
+    workers: Annotated[
+        int | None, typer.Option(min=1, max=1024, help="Processes; one a core if left out.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(help="Folder; results/NAME-campaign if left out.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Use a Dask cluster.")
+    ] = None,
+    timelines: Timelines = None,
+    settings: Settings = None,
+) -> None:
+    """Fly many runs, and give each requirement's pass rate. The same command resumes it."""
+    from missionsim.cli.summary import show_campaign
+
+    loaded = _load(mission, settings, seed, timelines)
+    folder = out or Path(
+        "results", f"{_name(mission, timelines).removesuffix('-campaign')}-campaign"
+    )
+    try:
+        with progress_bar("Flying", runs, counted=True) as progress:
+            result = missionsim.run_campaign(
+                loaded, runs, folder, workers=workers, scheduler=scheduler, progress=progress
+            )
+    except KeyboardInterrupt:
+        say(f"Stopped. The runs so far are saved in {folder}, and the same command resumes.")
+        raise typer.Exit(130) from None
+    show_campaign(loaded.name, result, folder)
     raise typer.Exit(result.verdict != "pass")
 
 

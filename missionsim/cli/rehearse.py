@@ -33,9 +33,10 @@ def rehearse(
     with suppress(KeyboardInterrupt):
         Console(rehearsal, speed).run()
     say(f"Your actions are saved. To repeat the rehearsal: {again}")
-    left_s, result = rehearsal.now_s, rehearsal.finish()
+    say("Flying the rest of the mission for the debrief.")
+    result = rehearsal.finish()
     save(result, folder)
-    document = debrief(result, rehearsal.actions, left_s)
+    document = debrief(rehearsal, result)
     document.write(folder / "debrief")
     show_document(document)
     say(f"The debrief is {folder / 'debrief.html'}")

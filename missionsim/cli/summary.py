@@ -1,11 +1,17 @@
 """Results on the terminal."""
 
+from pathlib import Path
+from typing import TYPE_CHECKING
+
 from missionsim.api import Result
 from missionsim.cli.terminal import console, say, show_table, verdict_text
 from missionsim.reports.compare import Comparison
 from missionsim.reports.document import Document
 from missionsim.reports.matrix import as_tree, figures, tally
 from missionsim.reports.text import elapsed, figure, printable
+
+if TYPE_CHECKING:
+    from missionsim.reports.campaign import CampaignResult
 
 MAX_PHASES = 12
 
@@ -21,6 +27,8 @@ def show_result(result: Result) -> None:
     show_table(["Phase", "From", "To"], phases[:MAX_PHASES] + more)
     if any(event.event == "reentry" for event in result.events):
         say(f"The spacecraft re-entered after {result.end_s / 3600:.2f} h.")
+    for warning in result.warnings:
+        say(f"warning: {warning}", "yellow")
     if not result.requirements:
         say("The mission has no requirements to judge.")
         return
@@ -38,6 +46,48 @@ def show_result(result: Result) -> None:
             say(f"{o.id}: {'; '.join(text for text in (o.note, when) if text)}")
     name, counts = printable(result.mission.name), tally(result.requirements)
     console.print(f"{name}:", verdict_text(result.verdict), f"({counts})", soft_wrap=True)
+
+
+def show_campaign(name: str, result: "CampaignResult", folder: Path) -> None:
+    from missionsim.reports.campaign import replay_command
+
+    worst: tuple[float, int, str] = (2.0, 0, "")
+    for case in result.cases:
+        checked = [s for s in case.requirements if s.outcome.check]
+        say(
+            f"\n{case.name or 'Runs'}: {', '.join(f'{n} {kind}' for kind, n in case.runs.items())}",
+            "bold",
+        )
+        show_table(
+            [
+                "Requirement",
+                "Verdict",
+                "Passed",
+                "Interval, %",
+                "Least margin",
+                "Median",
+                "Worst run",
+            ],
+            (
+                [
+                    *(s.outcome.id, verdict_text(s.outcome.verdict), f"{100 * s.pass_rate:.5g} %"),
+                    "{:.4g}-{:.4g}".format(*(100 * end for end in s.interval)),
+                    *(figure(s.percentiles[level], s.unit, True) for level in (0, 50)),
+                    s.worst[0],
+                ]
+                for s in checked
+            ),
+        )
+        for s in (s for s in checked if s.outcome.note):
+            say(f"{s.outcome.id}: {s.outcome.note}")
+        for run, kind, error in case.unflown[:5]:
+            say(f"Run {run}, {kind}: {error}")
+        worst = min(
+            [worst, *((s.pass_rate, s.worst[0], case.name) for s in checked)], key=lambda w: w[0]
+        )
+    console.print(f"{printable(name)}:", verdict_text(result.verdict), soft_wrap=True)
+    say(f"To replay a run: {replay_command(folder, *worst[1:])}")
+    say(f"The report is {folder / 'report.html'}")
 
 
 def show_comparison(found: Comparison) -> None:

@@ -34,13 +34,16 @@ def show_table(header: Iterable[str], rows: Iterable[Iterable[Any]]) -> None:
 
 
 @contextmanager
-def progress_bar(label: str, total: float, done: int = 0) -> Iterator[Any]:
+def progress_bar(label: str, total: float, counted: bool = False) -> Iterator[Any]:
     """Yield a function that moves a bar. Compiling shows as a bar of its own."""
-    from rich.progress import Progress
+    from rich.progress import MofNCompleteColumn, Progress
 
     from missionsim.compiled.jit import while_compiling
 
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+    columns = [*Progress.get_default_columns(), *[MofNCompleteColumn()] * counted]
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
 
         @contextmanager
         def compiling(name: str) -> Iterator[None]:
@@ -49,5 +52,12 @@ def progress_bar(label: str, total: float, done: int = 0) -> Iterator[Any]:
             bar.remove_task(extra)
 
         while_compiling.set(compiling)
-        task = bar.add_task(label, total=total, completed=done)
-        yield lambda completed: bar.update(task, completed=completed)
+        task, started = bar.add_task(label, total=total), False
+
+        def move(completed: float, total: float | None = None) -> None:
+            nonlocal started
+            # What was done before the start says nothing of the speed.
+            (bar.update if started else bar.reset)(task, completed=int(completed), total=total)
+            started = True
+
+        yield move

@@ -46,8 +46,9 @@ def kernel(function: Function) -> Function:
         if compiled is not None:
             return compiled(*arguments)
         with _compiler(function, "") as numba:
-            compiled = numba.njit(cache=True, **OPTIONS)(function)
-            return compiled(*arguments)
+            fresh = numba.njit(cache=True, **OPTIONS)(function)
+            result, compiled = fresh(*arguments), fresh
+            return result
 
     return cast(Function, call)
 
@@ -67,6 +68,14 @@ def _compiled_routine(function: Callable[..., None], records: tuple[np.dtype[Any
 @contextmanager
 def _compiler(function: Callable[..., Any], salt: str) -> Iterator[Any]:
     import numba
+    from numba.core.compiler_lock import global_compiler_lock
+
+    with global_compiler_lock, _cached(function, salt, numba):  # A worker may have many threads.
+        yield numba
+
+
+@contextmanager
+def _cached(function: Callable[..., Any], salt: str, numba: Any) -> Iterator[None]:
     from numba.extending import register_jitable
 
     while _unregistered:
@@ -78,6 +87,6 @@ def _compiler(function: Callable[..., Any], salt: str) -> Iterator[Any]:
     usual, config.CACHE_DIR = config.CACHE_DIR, str(folder)
     try:
         with announce(function.__name__):
-            yield numba
+            yield
     finally:
         config.CACHE_DIR = usual

@@ -53,7 +53,12 @@ class RodLaw(Law):
 
 
 @inlined
+def in_band(io: Record, own: Record) -> bool:
+    return bool(own.sin_low <= abs(io.sin_latitude) <= own.sin_high)
+
+
+@inlined
 def drive(io: Record, own: Record, command: float) -> None:
     """Command the rod of a RodLaw, if the spacecraft is inside its band."""
-    if own.sin_low <= abs(io.sin_latitude) <= own.sin_high:
+    if in_band(io, own):
         io.rod[own.rod] += command

@@ -66,6 +66,17 @@ class Fix:
 
 
 @dataclass(frozen=True)
+class Belief:
+    """The state that plans are made from. It may be too rough to have been issued as a Fix."""
+
+    epoch_s: float
+    axis_error: float
+    sigma: float
+    spin_rate: float
+    issued: bool
+
+
+@dataclass(frozen=True)
 class Firing:
     """The axial rod at its largest dipole. It takes one slot of the queue."""
 

@@ -11,7 +11,7 @@ from missionsim.compiled.records import Array
 from missionsim.environment.geometry import angle_between
 from missionsim.ground.batch import Solution, solve
 from missionsim.ground.chords import SCAN, Scanner, scans_of
-from missionsim.ground.data import Downlink, Fix, Plan
+from missionsim.ground.data import Belief, Downlink, Fix, Plan
 from missionsim.ground.planner import schedule
 from missionsim.ground.precession import STEP_S, Ephemeris, Precession
 from missionsim.ground.tracking import Track
@@ -127,6 +127,14 @@ class FlightDynamics:
             (burst.start_s, int(scans["used"][scans["burst"] == burst.start_s].max(initial=0)) // 2)
             for burst in downlink.bursts
         ]
+
+    def belief(self) -> Belief | None:
+        if not (track := self._track).known:
+            return None
+        sigma = self._fix.sigma if self._fix else track.sigma
+        return Belief(
+            track.t_s, self._aim(track.t_s, track.axis)[1], sigma, track.rate, bool(self._fix)
+        )
 
     def sent(self, plan: Plan) -> None:
         """Note that a plan went up."""

@@ -7,6 +7,7 @@ from typing import Self
 
 from pydantic import PrivateAttr
 
+from missionsim.mission.campaign import CampaignSettings
 from missionsim.mission.document import Table
 from missionsim.mission.environment import EnvironmentSettings
 from missionsim.mission.flight import Flight
@@ -57,6 +58,7 @@ class Mission(Section):
     )
     requirements: tuple[Requirement, ...] = key("What must hold.", [])
     timeline: tuple[Entry, ...] = key("Notes, commands and faults. `--timeline` adds to them.", [])
+    campaign: CampaignSettings = key("What a campaign varies.", {})
     output: Output = key("What is written.", {})
 
     _written: Table = PrivateAttr(default_factory=Table)

@@ -20,8 +20,8 @@ from missionsim.mission.expression import (
 )
 from missionsim.mission.problems import Finding, suggest
 from missionsim.mission.section import Scope, Section, key
-from missionsim.mission.units import in_si
-from missionsim.mission.values import Duration, Period
+from missionsim.mission.units import in_si, parse_unit, time_unit
+from missionsim.mission.values import Duration, Fraction, Period
 
 #: The key that starts each form of check, and the keys that go with it.
 FORMS = {
@@ -67,6 +67,11 @@ class Requirement(Section):
     source: str = key("Where it is kept. A sheet fills this in.", "")
     waiver: Waiver | None = key("Show it as waived, whatever its check finds.", None)
 
+    probability: Fraction | None = key(
+        "The chance of passing that a campaign must show.", None, gt=0, le=1 - 1e-9
+    )
+    confidence: Fraction | None = key("At this confidence. Left out, 95 %.", None, ge=0.5, lt=1)
+
     eventually: Condition | None = key("A condition that must come true.", None)
     held_for: Duration | None = key("It must then stay true this long.", None)
     whenever: Trigger | None = key("An event, or a condition's coming true.", None)
@@ -95,6 +100,19 @@ class Requirement(Section):
         return next((form for form in FORMS if getattr(self, form) is not None), None)
 
     @property
+    def sentence(self) -> str:
+        """Its check, in one line."""
+        parts = []
+        for name in (self.form, *FORMS[self.form]) if self.form else ():
+            if isinstance(value := getattr(self, name), float):
+                value = f"{value / parse_unit(time_unit(value))[0]:.6g} {time_unit(value)}"
+            if value is not None:
+                parts.append(
+                    f"{name}: {' '.join(('yes' if value is True else value or 'no').split())}"
+                )
+        return "; ".join(parts)
+
+    @property
     def parents(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(filter(None, (self.parent, *self.other_parents))))
 
@@ -108,6 +126,8 @@ class Requirement(Section):
             raise ValueError(f"give one of: {', '.join(FORMS)}")
         if form and (stray := given - {form, *FORMS[form]}):
             raise ValueError(f"{min(stray)!r} does not go with {form!r}")
+        if (self.probability and not form) or (self.confidence and not self.probability):
+            raise ValueError("'probability' goes with a check, and 'confidence' with 'probability'")
         if form == "every" and not (self.where or self.event):
             raise ValueError("'every' needs 'event' or 'where'")
         if form == "whenever" and not (self.then and self.within):

@@ -42,7 +42,7 @@ def resolve(mission: Section, written: Table) -> Resolved:
             table.notes = dict(getattr(text, "notes", {}))
             return table
         if isinstance(text, list):
-            items = value if isinstance(value, tuple) else [None] * len(text)
+            items = value if isinstance(value, tuple | list) else [None] * len(text)
             return [fill(item, part) for item, part in zip(items, text, strict=True)]
         return str(text).lower() if isinstance(text, int | float) else text
 
@@ -50,7 +50,9 @@ def resolve(mission: Section, written: Table) -> Resolved:
         table, notes = Table(), getattr(text, "notes", {})
         for name, field in type(value).model_fields.items():
             label = field.alias or name
-            filled = fill(getattr(value, name), text.get(label, field.default))
+            given = text.get(label, field.default)
+            emptied = given is None and field.default in ({}, [])
+            filled = fill(getattr(value, name), field.default if emptied else given)
             if filled == field.default and filled in (None, "") and label not in notes:
                 continue
             table[label] = filled

@@ -60,6 +60,10 @@ class Section(BaseModel):
     @model_validator(mode="wrap")
     @classmethod
     def _known_keys(cls, data: Any, handler: Any) -> Any:
+        if isinstance(data, Mapping) and None in data.values():
+            # A key with nothing under it empties a mapping or a list, even one that it extends.
+            empty = {n for n, field in cls.model_fields.items() if field.default in ({}, [])}
+            data = {n: v for n, v in data.items() if v is not None or n not in empty}
         try:
             return handler(data)
         except ValidationError as error:

@@ -17,7 +17,15 @@ from missionsim.mission.values import Period, parse_instant
 
 MAX_REPEATS = 100_000
 #: Entries log these themselves, so one that followed each of them would never end.
-_OWN_EVENTS = ("note", "fault", "fault_end", "command_queued", "reset")
+_OWN_EVENTS = (
+    "note",
+    "fault",
+    "fault_end",
+    "command_queued",
+    "reset",
+    "upload_held",
+    "upload_approved",
+)
 
 
 @dataclass(frozen=True)

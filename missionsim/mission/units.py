@@ -139,3 +139,7 @@ def unit_for(dimension: Dimension) -> str:
     usual = ("", "s", "deg", "deg/s", "W", "Wh", "km", "N m s", "A m^2", "nT", "MB", "bps")
     spelt = " ".join(base if power == 1 else f"{base}^{power:g}" for base, power in dimension)
     return next((unit for unit in usual if dimension_of(unit) == dimension), spelt)
+
+
+def time_unit(span_s: float) -> str:
+    return "h" if span_s >= 3600 else "min" if span_s >= 120 else "s"

@@ -5,7 +5,7 @@ from collections import deque
 from typing import Any
 
 from missionsim.environment.geometry import angle_between
-from missionsim.ground.data import Downlink, Fix, Plan
+from missionsim.ground.data import Belief, Downlink, Fix, Plan
 from missionsim.ground.dynamics import FlightDynamics
 from missionsim.mission.timeline import Entry
 from missionsim.operations.commands import FlightCommand
@@ -20,8 +20,7 @@ class Analysts:
         boresights = {name: s.axis for name, s in sensors if isinstance(s, Horizon)}
         self.dynamics = FlightDynamics(engine.mission, engine.world, boresights)
         self._inbox: deque[Downlink] = deque()
-        #: The last state that they issued.
-        self.fix: Fix | None = None
+        self.beliefs: list[tuple[float, Belief]] = []
 
     def hand(self, downlink: Downlink) -> None:
         self.dynamics.heard(downlink)
@@ -38,8 +37,10 @@ class Analysts:
             for start_s, chords in self.dynamics.chords(downlink):
                 detail, count = f"from {start_s:.0f} s: {chords} chords", {"chords": chords}
                 engine.log("team", "burst", "", detail, epoch_s=start_s, values=count)
-            for self.fix in self.dynamics.receive(downlink):  # noqa: B020
-                self._issue(self.fix)
+            for fix in self.dynamics.receive(downlink):
+                self._issue(fix)
+            if belief := self.dynamics.belief():
+                self.beliefs.append((engine.now_s, belief))
 
     def commands(self, plan: Plan) -> list[tuple[FlightCommand, float | None]]:
         """Return a plan's commands, each with its time tag."""

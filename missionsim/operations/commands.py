@@ -26,6 +26,7 @@ class Command(CommandEntry):
         parts = [self.command, getattr(self, "target", None), getattr(self, "value", None)]
         span_s = getattr(self, "span", None)
         text = " ".join(f"{p:g}" if isinstance(p, float) else p for p in parts if p is not None)
+        text += f" from {mode}" if (mode := getattr(self, "only_from", None)) else ""
         return f"{text} for {span_s:g} s" if span_s else text
 
     @classmethod

@@ -67,6 +67,11 @@ class Computer:
         if changed and self.mode != OFF:
             engine.log("modes", "mode_end", self.mode)
         self.mode = mode
+        if (steering := engine.mission.ground.alignment) and mode not in (
+            steering.mode,
+            steering.science_mode,
+        ):
+            self.sequencer.clear(f"a plan does not run in {mode}", only_planned=True)
         engine.hold("mode", [OFF, *self._flight.modes].index(mode))
         engine.hold("time_in_mode", 0.0, 1.0)
         engine.plant.alternate(self.settings.alternate)
@@ -112,9 +117,12 @@ class Computer:
 
     def _load(self, kind: str, laws: Sequence[LawSettings]) -> None:
         self._laws[kind], self._parts[kind] = laws, []
+        designed = self.settings.control if kind == "control" else self._flight.estimation
         for law in laws:
             for (group, named, name), value in self._parameters.items():
-                if (group, named) == (self.mode if kind == "control" else kind, law.law):
+                ours = (group, named) == (self.mode if kind == "control" else kind, law.law)
+                # What the watchdog has changed stays as it left it.
+                if ours and any(dict(d).get(name) == dict(law).get(name) for d in designed):
                     law = law.changed(name, value)
             self._parts[kind].append(self._engine.plant.load_law(law))
         self.run_laws()

@@ -4,7 +4,7 @@ from missionsim.mission.timeline import Entry, When
 from missionsim.operations.commands import FlightCommand, GroundCommand
 from missionsim.operations.computer import Computer
 from missionsim.operations.engine import Engine
-from missionsim.operations.events import Event
+from missionsim.operations.events import ON_THE_GROUND, Event
 from missionsim.operations.faults import Fault, Health, LostUpload
 from missionsim.operations.uplink import Uplink
 
@@ -14,12 +14,14 @@ class Director:
         self._engine, self._computer, self._uplink = engine, computer, uplink
         self._active: list[Fault] = []
         self._entries = 0
+        self._unplayed: dict[int, Entry] = {}
 
     def add(self, entry: Entry) -> None:
         """Take an entry, before the run or in a pause. At one instant they act in this order."""
         self._entries += 1
         if not entry.enabled:
             return
+        self._unplayed[self._entries] = entry
         when, rank, seen = entry.at.read(self._engine.scope), self._entries, 0
         if not (awaited := when.event):
             self._book(entry, rank, self._seconds(when))
@@ -32,6 +34,12 @@ class Director:
                 self._book(entry, rank, event.t_s + when.after_s)
 
         self._engine.listeners.append(notice)
+
+    def close(self) -> None:
+        """Log the entries that never acted, so that nobody takes a fault for survived."""
+        for entry in self._unplayed.values():
+            self._engine.log("faults", "never_played", "", f"'{entry.words()}' at '{entry.at}'")
+        self._unplayed = {}
 
     def _seconds(self, when: When) -> float:
         return self._engine.world.clock.since_epoch(when.utc) if when.utc else when.after_s
@@ -48,11 +56,16 @@ class Director:
 
     def _act(self, entry: Entry, rank: int, shift_s: float) -> None:
         engine = self._engine
+        self._unplayed.pop(rank, None)
         if isinstance(entry, Fault):
             self._begin(entry, rank)
             return
         if entry.note:
-            engine.log("timeline", "note", "", entry.note)
+            # A note that follows something on board is no news on the ground until that is.
+            awaited = entry.at.read(engine.scope).event
+            cause = awaited and next(e.actor for e in reversed(engine.events) if awaited.matches(e))
+            actor = "timeline" if cause in (None, *ON_THE_GROUND) else "script"
+            engine.log(actor, "note", "", entry.note)
         if isinstance(entry, GroundCommand):
             entry.tell(self._uplink)
         elif isinstance(entry, FlightCommand):
@@ -67,7 +80,7 @@ class Director:
             nonlocal ended
             ended = True
             self._active.remove(fault)
-            engine.log("faults", "fault_end", fault.words())
+            engine.log("faults", "fault_end", fault.words(), values={"entry": rank})
             self._apply()
 
         def after_a_loss(event: Event) -> None:
@@ -76,7 +89,7 @@ class Director:
 
         self._active.append(fault)
         start_s = engine.now_s
-        engine.log("faults", "fault", fault.words(), fault.note)
+        engine.log("faults", "fault", fault.words(), fault.note, values={"entry": rank})
         self._apply()
         if fault.span or fault.momentary:
             engine.first_at(start_s + (fault.span or 0), rank, end)

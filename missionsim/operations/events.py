@@ -3,6 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+#: What these actors log is known on the ground at once, or else once it has come down.
+ON_THE_GROUND = ("team", "passes", "timeline")
+ON_BOARD = ("separation", "modes", "watchdog", "power", "computer", "script")
+
 #: The kinds of event: what the subject of each is, and what it means.
 KINDS = {
     "separation": ("", "Release from the launcher."),
@@ -26,6 +30,7 @@ KINDS = {
     "contact": ("station", "The link comes up in a worked pass."),
     "contact_end": ("station", "It goes down."),
     "contact_missed": ("station", "A pass that was to be worked ends with no link."),
+    "pass_end": ("station", "A pass that was to be worked ends, with a link or without."),
     "downlink": ("station", "Horizon bursts have come down."),
     "burst": ("", "The ground has read a burst."),
     "determination": ("", "The ground issues a state."),
@@ -37,6 +42,8 @@ KINDS = {
     "command_sent": ("command", "It is sent."),
     "command_run": ("command", "It runs."),
     "command_rejected": ("command", "It will not run, and why."),
+    "command_stopped": ("command", "It is cut short, and why."),
+    "never_played": ("", "At the end: an entry of the timeline whose time never came."),
     "note": ("", "A timeline's note."),
     "fault": ("", "A fault starts."),
     "fault_end": ("", "It ends."),

@@ -14,6 +14,8 @@ def separation(engine: Engine, computer: Computer) -> Procedure:
     rate = directions(random.normal(size=3)) * random.uniform(0, given.max_rate)
     tip_off = given.rate or tuple(rate)
     engine.plant.release(given.attitude or tuple(attitude), tip_off)
-    engine.log("separation", "separation", "", f"{np.degrees(np.linalg.norm(tip_off)):.2f} deg/s")
+    size = float(np.linalg.norm(tip_off))
+    values = dict(zip("xyz", map(float, tip_off), strict=True)) | {"size": size}
+    engine.log("separation", "separation", "", f"{np.degrees(size):.2f} deg/s", values=values)
     yield engine.after(given.activation_delay)
     computer.activate()

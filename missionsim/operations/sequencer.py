@@ -55,6 +55,8 @@ class Sequencer:
         for order, running in self._running.items():
             if (order.planned or not only_planned) and not running.stop.triggered:
                 running.stop.succeed()
+                detail = f"{order}: {reason}"
+                self._engine.log("computer", "command_stopped", order.command.command, detail)
 
     def work(self) -> Procedure:
         engine = self._engine

@@ -36,7 +36,9 @@ CARRIED = {
     "believed_axis_error": SignalInfo(
         "`axis_error` as the ground determined it.", "deg", event="determination", delayed=True
     ),
-    "pass_volume": SignalInfo("Data that came down in one contact.", "kB", event="contact_end"),
+    "pass_volume": SignalInfo(
+        "Data that came down in a pass that was to be worked.", "kB", event="pass_end"
+    ),
     "chords": SignalInfo(
         "Earth chords that the ground found in a burst.", event="burst", delayed=True
     ),

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -22,7 +22,6 @@ from missionsim.operations.events import Event
 from missionsim.operations.power import shedding
 from missionsim.operations.protection import protection
 from missionsim.operations.recorder import Recorder
-from missionsim.operations.schedule import Contact
 from missionsim.operations.separation import separation
 from missionsim.operations.team import Team
 from missionsim.operations.telemetry import Sampler
@@ -34,20 +33,13 @@ EPOCH_GRID_S = 10.0
 TRACK_POINTS = 12_000
 
 
-@dataclass(frozen=True)
-class Flown:
-    end_s: float
-    events: tuple[Event, ...]
-    telemetry: dict[str, Any]
-    #: Rows of time, geocentric latitude and longitude.
-    track: Array
-    contacts: tuple[Contact, ...]
-
-
 class Simulation:
-    """It can be paused, and given more entries of the timeline while it is."""
+    """It can be paused, and given more entries of the timeline while it is.
 
-    def __init__(self, mission: Mission, observe: Callable[[Block], None]) -> None:
+    A `brief` one keeps no telemetry or track.
+    """
+
+    def __init__(self, mission: Mission, observe: Callable[[Block], None], brief: bool) -> None:
         self.engine, self._observe = (engine := Engine(mission)), observe
         recorder, start = Recorder(engine), engine.simpy.process
         computer = Computer(engine, recorder)
@@ -76,23 +68,29 @@ class Simulation:
         self._samples = Sampler(period_s, (*state, "charge"), ("position", "velocity"))
         self._track = Sampler(max(30.0, mission.duration / TRACK_POINTS), (), ("fixed",))
         self._truth = Sampler(EPOCH_GRID_S, state) if mission.ground.determination else None
+        self._samplers = [
+            *filter(None, [self._truth]),
+            *([] if brief else [self._samples, self._track]),
+        ]
 
     def advance(self, until_s: float = math.inf) -> None:
         self.engine.fly(self._hand_over, until_s)
 
-    def finish(self) -> Flown:
+    def finish(self) -> tuple[Event, ...]:
         self.advance()
-        engine, (x, y, z) = self.engine, self._track["fixed"]
-        return Flown(
-            engine.end_s,
-            _scored(engine, self._truth) if self._truth else tuple(engine.events),
-            _telemetry(engine, self._samples),
-            np.array([self._track["t"], np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)]),
-            tuple(self.team.contacts),
-        )
+        self.director.close()
+        return _scored(self.engine, self._truth) if self._truth else tuple(self.engine.events)
+
+    def telemetry(self) -> dict[str, Any]:
+        return _telemetry(self.engine, self._samples)
+
+    def track(self) -> Array:
+        """Return rows of time, geocentric latitude and longitude."""
+        x, y, z = self._track["fixed"]
+        return np.array([self._track["t"], np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)])
 
     def _hand_over(self, block: Block) -> None:
-        for sampler in filter(None, (self._samples, self._truth, self._track)):
+        for sampler in self._samplers:
             sampler.observe(block, self.engine.end_s)
         if block.t[0] <= self.engine.end_s:
             self._observe(block.until(self.engine.end_s))

@@ -79,7 +79,7 @@ class Team:
 
     def _pass(self, contact: Contact) -> Procedure:
         engine, computer = self._engine, self._computer
-        los, worked = engine.at(contact.stop_s), False
+        los, worked, at_aos = engine.at(contact.stop_s), False, computer.recorder.downlinked
 
         def possible() -> bool:
             return computer.running and contact.station not in engine.health.stations_out
@@ -102,12 +102,14 @@ class Team:
             self._link(False)
             bits = computer.recorder.downlinked - before
             detail = f"{bits / 8e3:.1f} kB came down" + "; the link dropped" * (not los.processed)
-            engine.log("team", "contact_end", contact.station, detail, values={"pass_volume": bits})
+            engine.log("team", "contact_end", contact.station, detail)
         self._uploaded = False
         if not worked:
             out = contact.station in engine.health.stations_out
             reason = "the station is out" if out else "no signal from the spacecraft"
             engine.log("team", "contact_missed", contact.station, reason)
+        volume = {"pass_volume": computer.recorder.downlinked - at_aos}
+        engine.log("team", "pass_end", contact.station, values=volume)
 
     def _link(self, up: bool) -> None:
         self.linked = self._computer.in_contact = up

@@ -7,6 +7,7 @@ import numpy as np
 from missionsim.api import Result
 from missionsim.operations.events import Event
 from missionsim.operations.signals import scope_of
+from missionsim.rehearsal import Rehearsal
 from missionsim.reports.document import Chapter, Document, Part
 from missionsim.reports.lanes import between
 from missionsim.reports.matrix import as_tree, figures, tally
@@ -17,8 +18,8 @@ from missionsim.reports.text import elapsed, figure, verdict_word
 TRUTHS = {"estimated_spin_rate": "rate", "state_of_charge": "state_of_charge"}
 
 
-def debrief(result: Result, actions: list[tuple[float, str]], left_s: float) -> Document:
-    events = result.events
+def debrief(rehearsal: Rehearsal, result: Result) -> Document:
+    events, actions, left_s = result.events, rehearsal.actions, rehearsal.now_s
     faults = [
         [name, elapsed(start_s), elapsed(stop_s) if stop_s < result.end_s else "the end"]
         for start_s, stop_s, name in between(events, "fault", "fault_end", result.end_s)
@@ -33,7 +34,7 @@ def debrief(result: Result, actions: list[tuple[float, str]], left_s: float) -> 
         row
         for p in passes_of(result)
         if p.number and p.window.start_s <= left_s
-        for row in _beside(result, p.number, p.window.start_s, p.of("contact"))
+        for row in _beside(rehearsal, result, p.number, p.window.start_s, p.of("contact"))
     ]
     subtitle = (
         f"You left at {elapsed(min(left_s, result.end_s))}, and the mission was flown to its end:"
@@ -53,7 +54,9 @@ def debrief(result: Result, actions: list[tuple[float, str]], left_s: float) -> 
     return Document("Debrief", result.mission.name, subtitle, chapters)
 
 
-def _beside(result: Result, number: int, t_s: float, contacts: list[Event]) -> list[list[str]]:
+def _beside(
+    rehearsal: Rehearsal, result: Result, number: int, t_s: float, contacts: list[Event]
+) -> list[list[str]]:
     signals = scope_of(result.mission).signals
 
     def true(name: str) -> str:
@@ -70,8 +73,8 @@ def _beside(result: Result, number: int, t_s: float, contacts: list[Event]) -> l
     ]
     if result.mission.ground.determination:
         believed = "unknown"
-        for fix in [e for e in result.events if e.event == "determination" and e.t_s <= t_s][-1:]:
-            angle = figure(math.degrees(fix.values["believed_axis_error"]), "deg")
-            believed = f"{angle}, {(t_s - fix.moment_s) / 3600:.1f} h old"
+        for belief in [belief for since_s, belief in rehearsal.beliefs if since_s <= t_s][-1:]:
+            angle = figure(math.degrees(belief.axis_error), "deg")
+            believed = f"{angle}, {(t_s - belief.epoch_s) / 3600:.1f} h old"
         rows.append(["axis_error", believed, true("axis_error")])
     return [[str(number) * (not i), elapsed(t_s) * (not i), *row] for i, row in enumerate(rows)]

@@ -40,6 +40,7 @@ def save(result: Result, folder: str | Path) -> None:
         "name": result.mission.name,
         "verdict": result.verdict,
         "end_s": result.end_s,
+        "warnings": [*(f"{w.key}: {w.message}" for w in result.mission.warnings), *result.warnings],
         "provenance": provenance(result.mission),
         "requirements": [_as_json(outcome) for outcome in result.requirements],
     }

@@ -18,13 +18,16 @@ MAX_BARS = 1500
 def between(events: Sequence[Event], opens: str, closes: str, end_s: float) -> list[Bar]:
     """Return a bar from each event of one kind to the next of another with the same subject."""
     bars: list[Bar] = []
-    open_since: dict[str, list[float]] = {}
+    open_since: dict[tuple[str, float], list[float]] = {}
     for event in events:
+        which = (event.subject, event.values.get("entry", 0))
         if event.event == opens:
-            open_since.setdefault(event.subject, []).append(event.t_s)
-        elif event.event == closes and open_since.get(event.subject):
-            bars.append((open_since[event.subject].pop(0), event.t_s, event.subject))
-    return sorted(bars + [(t, end_s, name) for name, times in open_since.items() for t in times])
+            open_since.setdefault(which, []).append(event.t_s)
+        elif event.event == closes and open_since.get(which):
+            bars.append((open_since[which].pop(0), event.t_s, event.subject))
+    return sorted(
+        bars + [(t, end_s, which[0]) for which, times in open_since.items() for t in times]
+    )
 
 
 def joined(bars: Iterable[Bar], gap_s: float) -> list[Bar]:

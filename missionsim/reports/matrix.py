@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 from missionsim.api import Result
 from missionsim.environment.sky import Clock
-from missionsim.mission.units import parse_unit
+from missionsim.mission.units import parse_unit, time_unit
 from missionsim.reports.text import (
     elapsed,
     figure,
@@ -17,7 +17,6 @@ from missionsim.reports.text import (
     verdict_word,
     write_csv,
 )
-from missionsim.verification.check import time_unit
 from missionsim.verification.outcome import VERDICTS, Outcome, Violation
 
 COLUMNS = (

@@ -17,7 +17,16 @@ from missionsim.reports.text import elapsed
 #: The events that are told one by one.
 TOLD = (
     *("separation", "activation", "mode", "watchdog", "protection", "recovery", "reset", "shed"),
-    *("restore", "overflow", "reentry", "note", "fault", "fault_end", "command_rejected"),
+    *(
+        "restore",
+        "overflow",
+        "reentry",
+        "note",
+        "fault",
+        "fault_end",
+        "command_rejected",
+        "command_stopped",
+    ),
     *("upload", "upload_held", "upload_approved", "upload_lost", "contact_missed"),
 )
 #: The events between two passes that are only counted.

@@ -166,7 +166,3 @@ def panels_of(test: Test, series: Callable[[Term], Series]) -> list[Panel]:
         )
         for text, parts in groups.items()
     ]
-
-
-def time_unit(span_s: float) -> str:
-    return "h" if span_s >= 3600 else "min" if span_s >= 120 else "s"

@@ -6,15 +6,16 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from missionsim.mission.flight import OFF
-from missionsim.mission.requirements import FORMS, Requirement
+from missionsim.mission.requirements import Requirement
 from missionsim.mission.section import Scope
 from missionsim.mission.terms import Signal, Term
 from missionsim.mission.units import parse_unit
 from missionsim.operations.events import Event
 from missionsim.verification.always import Always
-from missionsim.verification.check import Check, Setting, Steps, time_unit
+from missionsim.verification.check import Check, Setting, Steps
 from missionsim.verification.eventually import Eventually
 from missionsim.verification.outcome import Evidence, Outcome, Violation
+from missionsim.verification.probability import demand_met
 from missionsim.verification.recurrence import Every, Response
 from missionsim.verification.series import Envelope, Series
 from missionsim.verification.statistic import statistic
@@ -30,7 +31,15 @@ _CHECKS: dict[str, Callable[[Requirement, Setting], Check]] = {
 #: Each violation names this many events before it. These kinds say nothing that another does not.
 EVENTS_BEFORE, _ECHOES = (
     3,
-    ("penumbra_entry", "penumbra_exit", "mode_end", "burst", "command_queued", "command_sent"),
+    (
+        "penumbra_entry",
+        "penumbra_exit",
+        "mode_end",
+        "burst",
+        "pass_end",
+        "command_queued",
+        "command_sent",
+    ),
 )
 
 
@@ -83,19 +92,23 @@ def _checked(outcome: Outcome, check: Check, end_s: float, events: Sequence[Even
     measured, limit, margin = (
         float(v) / size if math.isfinite(v) else None for v in (f.measured, f.limit, f.margin)
     )
+    verdict = found.verdict
+    if check.rule.probability:
+        verdict, note, _ = demand_met(check.rule, verdict == "pass", verdict == "fail", 1)
+        notes += [f"this run: {found.verdict}", note]
     if outcome.method in OWED:
         notes.append(f"simulated here; still to be verified by {outcome.method}")
     applies = tuple(check.applies.until(end_s)) if check.rule.during else None
     return replace(
         outcome,
-        verdict=found.verdict,
+        verdict=verdict,
         measured=measured,
         limit=limit,
         margin=margin,
         unit=f.unit,
         time_s=f.time_s,
         note="; ".join(filter(None, notes)),
-        check=_sentence(check.rule),
+        check=check.rule.sentence,
         quantity=f.quantity,
         violations=_violations(found.violations, events),
         evidence=Evidence(tuple(found.panels), applies, found.deadline_s),
@@ -113,14 +126,3 @@ def _violations(
         before = tuple(telling[max(0, i - EVENTS_BEFORE) : i])
         violations.append(Violation(start_s, stop_s, modes[m - 1].subject if m else OFF, before))
     return tuple(violations)
-
-
-def _sentence(rule: Requirement) -> str:
-    assert rule.form
-    parts = []
-    for name in (rule.form, *FORMS[rule.form]):
-        if isinstance(value := getattr(rule, name), float):
-            value = f"{value / parse_unit(time_unit(value))[0]:.6g} {time_unit(value)}"
-        if value is not None:
-            parts.append(f"{name}: {' '.join(('yes' if value is True else value or 'no').split())}")
-    return "; ".join(parts)

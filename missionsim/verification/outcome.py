@@ -62,6 +62,8 @@ class Outcome:
     check: str = ""
     quantity: str = ""
     waiver: Waiver | None = None
+    #: Its verdict without the waiver, if it has one.
+    unwaived: str | None = None
     #: Whether nothing verifies it: it has no check, no children and no other method.
     uncovered: bool = False
     violations: tuple[Violation, ...] = ()

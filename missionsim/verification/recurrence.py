@@ -8,6 +8,7 @@ from itertools import pairwise
 from missionsim.mission.expression import carrier_of
 from missionsim.mission.occurrence import Occurrence
 from missionsim.mission.requirements import Requirement
+from missionsim.mission.units import time_unit
 from missionsim.operations.events import Event
 from missionsim.verification.check import (
     Check,
@@ -16,7 +17,6 @@ from missionsim.verification.check import (
     Setting,
     Steps,
     signals_of,
-    time_unit,
 )
 from missionsim.verification.outcome import Panel
 from missionsim.verification.series import Series, Spans

@@ -52,7 +52,9 @@ def rolled_up(rules: Sequence[Requirement], own: Mapping[str, Outcome]) -> tuple
         if waiver := outcome.waiver:
             note = f"waived by {waiver.by}: {waiver.reason}"
             note += f" (without the waiver: {outcome.verdict.replace('_', ' ')})"
-            outcome = replace(outcome, verdict="waived", note=note, uncovered=False)
+            outcome = replace(
+                outcome, verdict="waived", unwaived=outcome.verdict, note=note, uncovered=False
+            )
         return outcome
 
     return tuple(settled(rule.id) for rule in rules)

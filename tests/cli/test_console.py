@@ -54,12 +54,10 @@ def test_a_rehearsal_hides_the_faults_and_its_file_repeats_it_exactly(tmp_path):
     asyncio.run(work(Console(rehearsal, speed=60)))
     # The file is whole before the rehearsal is finished, as it must be after a kill.
     again = missionsim.run(missionsim.load("drm", settings=SHORT, timelines=[rehearsal.path]))
-    left_s, live = rehearsal.now_s, rehearsal.finish()
+    live = rehearsal.finish()
     assert repr(live.events) == repr(again.events) and live.requirements == again.requirements
     assert all(np.array_equal(live.telemetry[n], again.telemetry[n]) for n in live.telemetry)
     assert live.mission.timeline == again.mission.timeline
-    hidden, seen, done, _ = (
-        c.parts[0].rows for c in debrief(live, rehearsal.actions, left_s).chapters
-    )
+    hidden, seen, done, _ = (c.parts[0].rows for c in debrief(rehearsal, live).chapters)
     assert (hidden[0][0], len(done)) == ("reversed rod_x", 5)
     assert [row[2] for row in seen[:3]] == ["rate", "state_of_charge", "axis_error"]

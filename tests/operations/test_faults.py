@@ -117,3 +117,19 @@ def test_protection_needs_persistence_and_recovers_by_rule_or_command(play, when
 def test_a_mode_can_end_on_time(play, when):
     result = play(settings=["flight.modes.spinup.next=[{to: safe, when: time_in_mode >= 10 min}]"])
     assert when(result, "mode", "safe") == approx([2400])
+
+
+def test_a_fault_that_never_happened_is_not_taken_for_survived(play):
+    (warning,) = play("at: when safe starts, fault: dead, target: rod_y").warnings
+    assert "dead rod_y" in warning
+
+
+def test_a_missed_pass_counts_as_no_data(play):
+    rule = "requirements=[{id: A, always: pass_volume >= 1 kB}]"
+    outage = "at: 110 min, fault: outage, target: cadence, for: 30 min"
+    assert [play(*e, settings=[rule]).verdict for e in ([], [outage])] == ["pass", "fail"]
+
+
+def test_a_long_dead_magnetometer_reads_no_spin(play):
+    result = play("at: 50 min, fault: dead, target: magnetometer", settings=["duration=15 h"])
+    assert set(heard(result, "estimated_spin_rate")[1:]) == {0}

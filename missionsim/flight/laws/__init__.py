@@ -1,5 +1,5 @@
 """The laws. Importing this package makes each known to the mission reader."""
 
-from missionsim.flight.laws import bdot, fixed_dipole, spin_rate
+from missionsim.flight.laws import axial_spinup, bdot, fixed_dipole, spin_rate
 
-__all__ = ["bdot", "fixed_dipole", "spin_rate"]
+__all__ = ["axial_spinup", "bdot", "fixed_dipole", "spin_rate"]

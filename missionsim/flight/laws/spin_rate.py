@@ -10,6 +10,8 @@ from missionsim.mission.model import Mission
 from missionsim.mission.section import key
 from missionsim.mission.values import Period
 
+NO_FIELD = 1e-9  # T
+
 
 def field_spin_rate(io: Record, own: Record) -> None:
     now, before, axis = vector(io.field), vector(own.before), vector(own.axis)
@@ -21,7 +23,8 @@ def field_spin_rate(io: Record, own: Record) -> None:
         own.count += 1
         if own.count >= own.due:
             own.due += own.stride
-            io.spin_rate = math.atan2(own.sine, own.cosine) / io.period
+            seen = abs(own.sine) + abs(own.cosine) > NO_FIELD**2
+            io.spin_rate = math.atan2(own.sine, own.cosine) / io.period if seen else 0.0
     own.was_valid = io.field_valid
     store(own.before, now)
 

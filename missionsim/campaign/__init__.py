@@ -1,0 +1,1 @@
+"""Many runs: draws, workers and statistics."""

@@ -1,0 +1,225 @@
+"""A campaign's design: from a run's number and a case to the mission that it flies."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, Self
+
+from missionsim.campaign.draws import Drawn, draw
+from missionsim.compiled.noise import generator, stream_key
+from missionsim.mission.campaign import Dispersion, RandomFault
+from missionsim.mission.document import Table, assign, copied, place_of
+from missionsim.mission.files import InputFile
+from missionsim.mission.loader import mission_of
+from missionsim.mission.model import Mission
+from missionsim.mission.problems import InputError, Key, Problem, dotted, suggest
+from missionsim.mission.unused import why_unused
+from missionsim.operations.signals import scope_of
+
+#: A dispersion is refused if none of this many draws of it can be flown.
+TRIALS = 12
+_DRAWN = ("", None)
+
+
+class Design:
+    """It holds all its files, so a worker needs nothing else.
+
+    Each dispersion has its own stream, keyed by the seed, the run and its name. So a run has the
+    same draws in every case, and adding a dispersion changes no other.
+    """
+
+    def __init__(self, mission: Mission) -> None:
+        self.seed, self.settings = mission.seed, mission.campaign
+        self._tree = _portable(mission.resolved.tree, mission.resolved.files)
+        del self._tree["campaign"]
+        for rule in self._tree["requirements"]:  # One run can show no probability.
+            rule.pop("probability", None)
+            rule.pop("confidence", None)
+        self.cases = mission.campaign.cases()
+
+    @classmethod
+    def checked(cls, mission: Mission) -> Self:
+        """Raises InputError."""
+        design = cls(mission)
+        if problems := design._problems(mission.written):
+            raise InputError(*problems)
+        return design
+
+    def draw(self, run: int, case: str) -> tuple[Table, Drawn]:
+        tree, drawn = self._case(case), Drawn()
+        seed = int(stream_key(self.seed, f"run/{run}") >> 11)
+        tree.put("seed", str(seed), _DRAWN)
+        for path, spread in self.settings.dispersions.items():
+            drawn |= _disperse(tree, path, spread, seed)
+        for i, fault in enumerate(self.settings.faults):
+            entry, happens, columns = _fault(f"faults.{i}", fault, seed)
+            tree["timeline"] += [entry] * happens
+            drawn |= {f"faults.{i}": float(happens)} | (
+                columns if happens else dict.fromkeys(columns, "")
+            )
+        return tree, drawn
+
+    def mission(self, run: int, case: str | None = None) -> Mission:
+        """Return one run's mission. Raises InputError."""
+        if (name := next(iter(self.cases)) if case is None else case) not in self.cases:
+            raise InputError(
+                Problem(f"there is no case {name!r}. {suggest(name, self.cases)}", "--case")
+            )
+        return mission_of(self.draw(run, name)[0], scope_of)
+
+    def _problems(self, written: Table) -> list[Problem]:
+        """Return the cases that cannot be flown, and the draws that reach nothing."""
+        found: list[tuple[Key, str]] = []
+        missions: dict[str, Mission] = {}
+        for case in self.cases:
+            try:
+                missions[case] = mission_of(self._case(case), scope_of)
+            except InputError as error:
+                found.append((("sweep",), f"in the case {case!r}, {_reason(error)}"))
+        for i, (case, mission) in enumerate(missions.items()):
+            for other in (
+                n for n in list(missions)[:i] if _fields(missions[n]) == _fields(mission)
+            ):
+                found.append((("sweep",), f"the cases {other!r} and {case!r} are the same"))
+        for path, spread in self.settings.dispersions.items() if not found else ():
+            reasons = [
+                self._idle(path, spread, case, mission) for case, mission in missions.items()
+            ]
+            found += [(("dispersions", path), reasons[0] or "")] * all(reasons)
+        for i, fault in enumerate(self.settings.faults) if not found else ():
+            found += [(("faults", i), reason) for reason in self._bad_fault(fault)]
+        keys = ((("campaign", *key), message) for key, message in found)
+        return [
+            Problem(message, *(place_of(written, key) or _DRAWN), dotted(key))
+            for key, message in keys
+        ]
+
+    def _case(self, case: str) -> Table:
+        tree = copied(self._tree)
+        for path, value in self.cases[case].items():
+            _value_at(tree, path, must_exist=False)
+            assign(tree, path, copied(value), _DRAWN)
+        return tree
+
+    def _idle(self, path: str, spread: Dispersion, case: str, nominal: Mission) -> str | None:
+        """Return why a dispersion does nothing in a case."""
+        for other in (*self.settings.dispersions, *self.cases[case]):
+            covers = f"{path}.".startswith(f"{other}.") or other.startswith(f"{path}.")
+            swept = other in self.cases[case]
+            if covers and (
+                other == path or other.startswith(f"{path}.") if swept else other != path
+            ):
+                return f"it overlaps {other}, which is also {'swept' if swept else 'dispersed'}"
+        reason = "it changes nothing in the mission"
+        for seed in range(TRIALS):
+            try:
+                _disperse(tree := self._case(case), path, spread, seed)
+                if _fields(drawn := mission_of(tree, scope_of)) != _fields(nominal):
+                    # Another dispersion may give the tip-off that makes its limit idle.
+                    if (
+                        path == "separation.max_rate"
+                        and "separation.rate" in self.settings.dispersions
+                    ):
+                        return "it reaches nothing: separation.rate is dispersed"
+                    unused = why_unused(drawn, path)
+                    return unused and f"it reaches nothing: {unused}"
+            except (InputError, ValueError) as error:
+                reason = _reason(error)
+        return reason
+
+    def _bad_fault(self, fault: RandomFault) -> list[str]:
+        reasons, choices = [], getattr(fault.target, "choice", None)
+        for target in choices or [fault.target]:
+            reason = "it always comes after the end of the run"
+            for seed in range(TRIALS):
+                tree = self._case(next(iter(self.cases)))
+                try:
+                    tree["timeline"] = [
+                        _fault("", fault.model_copy(update={"target": target}), seed)[0]
+                    ]
+                    if not any(
+                        w.key == "timeline.0.at" for w in mission_of(tree, scope_of).warnings
+                    ):
+                        break
+                except (InputError, ValueError) as error:
+                    reason = _reason(error).replace("timeline.0.", "")
+            else:
+                reasons.append(reason)
+        return reasons
+
+
+def _reason(error: Exception) -> str:
+    return str(error.problems[0] if isinstance(error, InputError) else error)
+
+
+def _fields(mission: Mission) -> list[Any]:
+    return [getattr(mission, name) for name in Mission.model_fields]
+
+
+def _portable(tree: Any, files: dict[str, bytes]) -> Any:
+    """Return a copy of a resolved tree, with its files in place of their names."""
+    if isinstance(tree, list):
+        return [_portable(item, files) for item in tree]
+    if not isinstance(tree, dict):
+        return InputFile(Path(tree), files[tree]) if tree in files else tree
+    table = Table()
+    for name, value in tree.items():
+        table.put(name, _portable(value, files), _DRAWN)
+    table.notes = dict(getattr(tree, "notes", {}))
+    return table
+
+
+def _disperse(tree: Table, path: str, spread: Dispersion, seed: int) -> Drawn:
+    value, drawn = draw(path, spread, _value_at(tree, path), generator(seed, f"dispersion/{path}"))
+    assign(tree, path, copied(value), _DRAWN)
+    return drawn
+
+
+def _value_at(tree: Table, path: str, must_exist: bool = True) -> Any:
+    """Return the value at a dotted key. A `{value, unit}` on the way becomes a plain list."""
+    node: Any = tree
+    names = path.split(".")
+    for i, name in enumerate(names):
+        place: Any = name
+        if isinstance(node, list) and name.isdecimal() and int(name) < len(node):
+            place = int(name)
+        elif not isinstance(node, dict) or name not in node:
+            if must_exist and (i + 1 < len(names) or not isinstance(node, dict)):
+                known = (
+                    node
+                    if isinstance(node, dict)
+                    else map(str, range(len(node)) if isinstance(node, list) else ())
+                )
+                raise ValueError(
+                    f"the mission has no {'.'.join(names[: i + 1])}. {suggest(name, known)}"
+                )
+            return None
+        child = node[place]
+        if (
+            isinstance(child, dict)
+            and "unit" in child
+            and names[i + 1 : i + 2] not in (["value"], ["unit"])
+        ):
+            with suppress(KeyError):
+                node[place] = _with_unit(child["value"], child["unit"])
+        node = node[place]
+    return node
+
+
+def _with_unit(value: Any, unit: str) -> Any:
+    return (
+        [_with_unit(item, unit) for item in value] if isinstance(value, list) else f"{value} {unit}"
+    )
+
+
+def _fault(name: str, fault: RandomFault, seed: int) -> tuple[Table, bool, Drawn]:
+    """Return a fault's entry, whether this run has it, and its draws."""
+    random, entry, drawn = generator(seed, name), Table(), Drawn()
+    happens = bool(random.uniform() < fault.probability)
+    keys = {"at": fault.at, "fault": fault.fault, "target": fault.target}
+    for label, value in (keys | {"value": fault.value, "for": fault.span}).items():
+        if isinstance(value, Dispersion):
+            value, columns = draw(f"{name}.{label}", value, None, random)
+            drawn |= columns
+        if value is not None:
+            entry.put(label, value, _DRAWN)
+    return entry, happens, drawn

@@ -1,0 +1,78 @@
+"""One run of a campaign, flown and boiled down to a line of its journal."""
+
+import base64
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from missionsim import __version__
+from missionsim.api import JudgedRun
+from missionsim.campaign.design import Design
+from missionsim.mission.loader import mission_of
+from missionsim.mission.problems import InputError
+from missionsim.operations.signals import scope_of
+from missionsim.verification.outcome import Outcome, overall
+from missionsim.verification.series import Series
+
+#: Each run keeps the extremes of what its checks watch in this many spans of time.
+SPANS = 96
+
+
+@dataclass(frozen=True)
+class Record:
+    run: int
+    case: str
+    #: A mission's verdict, or `crashed`, or `impossible` if what was drawn could not be flown.
+    verdict: str
+    drawn: dict[str, float | str]
+    error: str = ""
+    #: By id: the verdict, the verdict with no waiver, the measured value, limit, margin and unit.
+    requirements: dict[str, list[Any]] = field(default_factory=dict)
+    #: By label: the unit, the constant limits, and the lows and the highs packed, all in SI.
+    envelopes: dict[str, list[Any]] = field(default_factory=dict)
+    version: str = __version__
+
+
+def fly_one(design: Design, run: int, case: str) -> Record:
+    drawn: dict[str, float | str] = {}
+    try:
+        tree, drawn = design.draw(run, case)
+        mission = mission_of(tree, scope_of)
+    except (InputError, ValueError) as error:
+        return Record(run, case, "impossible", drawn, str(error))
+    try:
+        flight = JudgedRun(
+            mission, resolution=SPANS, brief=True, hasty=design.settings.stop_when_decided
+        )
+        outcomes, events = flight.outcomes()
+    except Exception as error:  # It is counted and listed, and its replay shows the traceback.
+        return Record(run, case, "crashed", drawn, f"{type(error).__name__}: {error}")
+    if mission.separation.rate is None:
+        (rate,) = (event.values for event in events if event.event == "separation")
+        drawn |= {f"tip_off.{name} [deg/s]": math.degrees(value) for name, value in rate.items()}
+    figures = {
+        o.id: [o.verdict, o.unwaived or o.verdict, o.measured, o.limit, o.margin, o.unit]
+        for o in outcomes
+    }
+    verdict = overall(outcome.verdict for outcome in outcomes)
+    return Record(run, case, verdict, drawn, "", figures, _envelopes(outcomes))
+
+
+def _envelopes(outcomes: tuple[Outcome, ...]) -> dict[str, list[Any]]:
+    kept: dict[str, list[Any]] = {}
+    for panel in (panel for outcome in outcomes for panel in outcome.evidence.panels):
+        if not panel.series.points and len(panel.series.t_s) == SPANS:
+            with np.errstate(over="ignore"):
+                extremes = np.array([panel.series.low, panel.series.high], "<f4")
+            entry = kept.setdefault(
+                panel.label, [panel.unit, [], base64.b64encode(extremes.tobytes()).decode()]
+            )
+            entry[1] += [x for x in panel.limits if not isinstance(x, Series) and x not in entry[1]]
+    return kept
+
+
+def extremes_of(envelope: list[Any]) -> Any:
+    """Return the lows and the highs as two rows."""
+    return np.frombuffer(base64.b64decode(envelope[2]), "<f4").reshape(2, -1)

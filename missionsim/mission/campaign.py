@@ -1,0 +1,145 @@
+"""The `campaign` section: what is drawn anew for each run, and what is swept."""
+
+from collections.abc import Iterator
+from itertools import product
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from missionsim.mission.document import Table, Text
+from missionsim.mission.files import InputFile
+from missionsim.mission.problems import Finding
+from missionsim.mission.resolved import flow
+from missionsim.mission.section import Scope, Section, key
+from missionsim.mission.units import parse_quantity
+from missionsim.mission.values import Fraction
+
+MAX_CASES = 64
+
+
+def _with_files(value: Any) -> Any:
+    """Read any file that a value names, so that it goes wherever the campaign does."""
+    if isinstance(value, list):
+        return [_with_files(item) for item in value]
+    if isinstance(value, Table):
+        table = Table()
+        for name, item in value.items():
+            table.put(name, _with_files(item), value.places.get(name, ("", None)))
+        return table
+    if (
+        isinstance(value, Text)
+        and "." in value
+        and len(value) < 200
+        and (value.folder / value).is_file()
+    ):
+        return InputFile.read(value.folder / value)
+    return value
+
+
+#: A value as it would be written at the key that it is for.
+Written = Annotated[Any, AfterValidator(_with_files)]
+
+
+class Normal(Section):
+    """A normal distribution, truncated if it has `min` or `max`."""
+
+    sigma: str = key("Standard deviation.")
+    mean: str | None = key("Mean. Left out, the mission's own value.", None)
+    min: str | None = key("Lowest value.", None)
+    max: str | None = key("Highest value.", None)
+
+
+class Dispersion(Section):
+    """One distribution."""
+
+    uniform: tuple[str, str] | None = key("The lowest and the highest value.", None)
+    normal: Normal | None = key("Normal, or truncated normal.", None)
+    relative: bool = key("Its values are parts of the mission's own, like `3 %`, to add.", False)
+    choice: Annotated[tuple[Written, ...], Field(min_length=2)] | None = key(
+        "Equally likely values.", None
+    )
+    direction: "str | Dispersion | None" = key(
+        "A vector in a random direction: its size, that size's distribution, or `random`.", None
+    )
+    attitude: Literal["random"] | None = key("A quaternion, uniform over all attitudes.", None)
+
+    @property
+    def quantities(self) -> list[str]:
+        return [*(self.uniform or ()), *(text for _, text in self.normal or () if text is not None)]
+
+    @model_validator(mode="after")
+    def _sound(self) -> Self:
+        kinds = ("uniform", "normal", "choice", "direction", "attitude")
+        if sum(getattr(self, kind) is not None for kind in kinds) != 1:
+            raise ValueError(f"give one of: {', '.join(kinds)}")
+        values = [parse_quantity(text) for text in self.quantities]
+        if len({value.dimension for value in values}) > 1:
+            raise ValueError(f"the units of {', '.join(self.quantities)} differ")
+        if self.relative and (not values or values[0].dimension):
+            raise ValueError("'relative' takes a uniform or a normal distribution of percentages")
+        low, high = (
+            self.uniform or (self.normal and (self.normal.min, self.normal.max)) or (None, None)
+        )
+        if low and high and parse_quantity(low).value >= parse_quantity(high).value:
+            raise ValueError(f"{low} is not below {high}")
+        if self.normal and parse_quantity(self.normal.sigma).value <= 0:
+            raise ValueError("'sigma' must be above zero")
+        if isinstance(size := self.direction, Dispersion):
+            if not size.quantities or size.relative or (size.normal and not size.normal.mean):
+                raise ValueError("a size is uniform, or normal with a mean")
+        elif size not in (None, "random"):
+            parse_quantity(size)
+        return self
+
+
+class RandomFault(Section):
+    """A timeline's fault, which some runs have."""
+
+    probability: Fraction = key("The chance that a run has it.", 1, gt=0)
+    at: str | Dispersion = key("When, or the distribution of that.")
+    fault: str = key("The fault.")
+    target: str | Dispersion | None = key("Its target, or a `choice` of them.", None)
+    value: str | Dispersion | None = key("Its value, or the distribution of that.", None)
+    span: str | Dispersion | None = key("How long it lasts, likewise.", None, alias="for")
+
+
+class CampaignSettings(Section):
+    """What `missionsim campaign` varies. A plain run ignores it."""
+
+    dispersions: dict[str, Dispersion] = key("Distributions, by the dotted key of each value.", {})
+    faults: tuple[RandomFault, ...] = key("Faults at random.", [])
+    sweep: dict[str, Written] = key(
+        "A dotted key with a list of its values, or a case's name with the keys that it sets."
+        " Every named case is flown with every combination of the lists.",
+        {},
+    )
+    stop_when_decided: bool = key("End a run once all its checks are `eventually`, and met.", True)
+
+    def cases(self) -> dict[str, dict[str, Any]]:
+        """Return the keys that each case sets, by its name. With no sweep there is one, unnamed."""
+        named = [(name, dict(keys)) for name, keys in self.sweep.items() if isinstance(keys, dict)]
+        axes = [
+            [(f"{path}={_label(value)}", {path: value}) for value in values]
+            for path, values in self.sweep.items()
+            if isinstance(values, list)
+        ]
+        return {
+            ", ".join(name for name, _ in parts): {
+                k: v for _, keys in parts for k, v in keys.items()
+            }
+            for parts in product(*([named] if named else []), *axes)
+        }
+
+    def findings(self, scope: Scope) -> Iterator[Finding]:
+        count = max(1, sum(isinstance(value, dict) for value in self.sweep.values()))
+        for name, value in self.sweep.items():
+            if isinstance(value, list) and value:
+                count *= len(value)
+            elif not isinstance(value, dict):
+                yield Finding("expected a list of values, or the keys of a case", ("sweep", name))
+        if count > MAX_CASES:
+            yield Finding(f"this makes {count} cases, and the most is {MAX_CASES}", ("sweep",))
+
+
+def _label(value: Any) -> str:
+    return value.path.name if isinstance(value, InputFile) else flow(value)

@@ -1,0 +1,151 @@
+"""A campaign flown into its folder: runs.csv, campaign.json and the page."""
+
+import shlex
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from missionsim.campaign.design import Design
+from missionsim.campaign.journal import Journal, journal_in
+from missionsim.campaign.summary import Case, Standing, summarize
+from missionsim.campaign.workers import locally, on_cluster
+from missionsim.mission.model import Mission
+from missionsim.mission.problems import InputError, Problem
+from missionsim.reports.campaign_page import campaign_page
+from missionsim.reports.folder import provenance
+from missionsim.reports.publish import publish
+from missionsim.reports.text import write_csv
+from missionsim.verification.outcome import overall
+
+INDEX, MAX_RUNS = "campaign.json", 10_000_000
+
+
+@dataclass(frozen=True)
+class CampaignResult:
+    verdict: str
+    runs: int
+    cases: tuple[Case, ...]
+
+
+def replay_command(folder: Path, run: int | str, case: str) -> str:
+    words = ["missionsim", "run", str(folder / "mission.yaml"), "--draw", str(run)]
+    return shlex.join(words + ["--case", case] * bool(case))
+
+
+def run_campaign(
+    mission: Mission,
+    runs: int,
+    folder: str | Path,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> CampaignResult:
+    """Fly whichever of runs 0 to `runs` - 1 the folder lacks, in each case, and report on them all.
+
+    `progress` is told how many flights are done, and how many there are. Raises InputError.
+    """
+    if not 1 <= runs <= MAX_RUNS:
+        raise InputError(Problem(f"expected 1 to {MAX_RUNS:,}, found {runs}", "--runs"))
+    folder, design = Path(folder), Design.checked(mission)
+    with journal_in(folder, mission, (INDEX, "runs.csv", "report.html")) as journal:
+        total = runs * len(design.cases)
+        done = sum(journal.has(run, case) for run in range(runs) for case in design.cases)
+        jobs = (
+            (run, case)
+            for run in range(runs)
+            for case in design.cases
+            if not journal.has(run, case)
+        )
+        count = min(workers or _cores(), total - done)
+        tell = progress or (lambda done, total: None)
+        tell(done, total)
+        if count:
+            flights = (
+                on_cluster(design, jobs, scheduler) if scheduler else locally(design, jobs, count)
+            )
+            with closing(flights):
+                for record in flights:
+                    journal.add(record)
+                    tell(done := done + 1, total)
+        cases = tuple(
+            summarize(mission, case, (journal.read(run, case) for run in range(runs)), runs)
+            for case in design.cases
+        )
+        result = CampaignResult(overall(case.verdict for case in cases), runs, cases)
+        versions = sorted(
+            {journal.read(run, case).version for run in range(runs) for case in design.cases}
+        )
+        origin = provenance(mission) | {"missionsim": ", ".join(versions)}
+
+        def write(stage: Path) -> None:
+            _write_runs(stage / "runs.csv", mission, result, journal)
+            page = campaign_page(
+                mission,
+                result.verdict,
+                runs,
+                cases,
+                origin,
+                lambda k, c: replay_command(Path(), k, c),
+            )
+            (stage / "report.html").write_text(page, "utf-8")
+
+        summary = {"format": 1, "name": mission.name, "verdict": result.verdict, "runs": runs}
+        publish(
+            folder,
+            INDEX,
+            summary | {"provenance": origin, "cases": list(map(_as_json, cases))},
+            write,
+        )
+    return result
+
+
+def _cores() -> int:
+    from loky import cpu_count
+
+    return int(cpu_count())
+
+
+def _write_runs(path: Path, mission: Mission, result: CampaignResult, journal: Journal) -> None:
+    inputs = list(dict.fromkeys(name for case in result.cases for name in case.inputs))
+    ids = [rule.id for rule in mission.requirements]
+
+    def rows() -> Iterator[list[Any]]:
+        for run in range(result.runs):
+            for case in result.cases:
+                record = journal.read(run, case.name)
+                figures = (
+                    record.requirements.get(name, [record.verdict, *[""] * 5]) for name in ids
+                )
+                yield [
+                    *(run, case.name, record.verdict),
+                    *(record.drawn.get(name, "") for name in inputs),
+                    *(row[i] for row in figures for i in (0, 4, 5)),
+                    record.error,
+                ]
+
+    columns = (f"{name}.{column}" for name in ids for column in ("verdict", "margin", "unit"))
+    write_csv(path, ["run", "case", "verdict", *inputs, *columns, "error"], rows())
+
+
+def _as_json(case: Case) -> dict[str, Any]:
+    def standing(s: Standing) -> dict[str, Any]:
+        plain = ("counts", "pass_rate", "interval", "confidence", "runs_needed", "unit", "worst")
+        return {
+            **{name: getattr(s.outcome, name) for name in ("id", "verdict", "note")},
+            **{name: getattr(s, name) for name in plain},
+            "margin_percentiles": s.percentiles,
+            "drivers": [asdict(driver) for driver in s.drivers],
+        }
+
+    return {
+        "name": case.name,
+        "verdict": case.verdict,
+        "runs": case.runs,
+        "requirements": list(map(standing, case.requirements)),
+        "unflown": [
+            dict(zip(("run", "verdict", "error"), row, strict=True)) for row in case.unflown
+        ],
+    }
