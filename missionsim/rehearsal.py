@@ -1,7 +1,6 @@
 """A mission flown a little at a time, for an operator who knows only what the ground would."""
 
 import os
-import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -10,17 +9,16 @@ from missionsim.environment.sky import Clock
 from missionsim.ground.checks import Call, calls
 from missionsim.ground.data import Belief
 from missionsim.mission.document import Table, copied
-from missionsim.mission.loader import checked, mission_of, validated
+from missionsim.mission.loader import mission_of
 from missionsim.mission.model import Mission
 from missionsim.mission.problems import InputError, Problem
 from missionsim.mission.resolved import flow
-from missionsim.mission.timeline import CommandEntry, Entry, Moment
+from missionsim.mission.timeline import CommandEntry, Moment
 from missionsim.operations.events import ON_BOARD, ON_THE_GROUND, Event
 from missionsim.operations.schedule import Contact
 from missionsim.operations.signals import scope_of
 from missionsim.operations.team import Housekeeping
-
-_KEYWORDS = {"for": "for", "at": "run_at", "from": "only_from"}
+from missionsim.operations.typed import typed_entry
 
 
 @dataclass(frozen=True)
@@ -86,11 +84,7 @@ class Rehearsal:
         """Take a typed command, or `note TEXT`. Raises InputError, and then nothing has changed."""
         if self.over:
             raise InputError(Problem("the mission is over"))
-        table = Table()
-        for name, value in ({"at": f"{self.now_s:.3f} s"} | _keys(line)).items():
-            table.put(name, value, ("", None))
-        entry = validated(Entry, table, table)
-        checked(entry, self.scope, table)
+        entry, table = typed_entry(line, self.now_s, self.scope)
         self._save(f"  - {flow(table)}\n", "a")
         self._entries.append(table)
         self.actions.append((self.now_s, line.strip()))
@@ -160,15 +154,3 @@ def start_time(mission: Mission, text: str) -> float:
     except ValueError as error:
         raise InputError(Problem(str(error), "--from")) from None
     return t_s
-
-
-def _keys(line: str) -> dict[str, str]:
-    """Read `COMMAND [TARGET [VALUE]] [for SPAN] [at TAG] [from MODE]`."""
-    name, _, rest = " ".join(line.split()).partition(" ")
-    if name.lower() == "note":
-        return {"note": rest}
-    head, *options = re.split(rf" ({'|'.join(_KEYWORDS)}) ", f" {rest}")
-    target, _, value = head.strip().partition(" ")
-    keys = {"command": name.lower(), "target": target, "value": value}
-    keys |= {_KEYWORDS[word]: text for word, text in zip(options[::2], options[1::2], strict=True)}
-    return {name: text for name, text in keys.items() if text or name == "command"}

@@ -1,6 +1,7 @@
 """One run of a campaign, flown and boiled down to a line of its journal."""
 
 import base64
+import gc
 import math
 from dataclasses import dataclass, field
 from typing import Any
@@ -36,6 +37,11 @@ class Record:
 
 
 def fly_one(design: Design, run: int, case: str) -> Record:
+    # A flight's actors refer to each other, so only a full collection frees its tables. What
+    # survives one is frozen, which keeps the next short.
+    gc.collect()
+    if gc.get_freeze_count() == 0 or len(gc.get_objects()) > 20_000:
+        gc.freeze()
     drawn: dict[str, float | str] = {}
     try:
         tree, drawn = design.draw(run, case)

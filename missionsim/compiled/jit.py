@@ -27,13 +27,18 @@ while_compiling: ContextVar[Callable[[str], AbstractContextManager[Any]]] = Cont
     "while_compiling", default=nullcontext
 )
 
-_unregistered: list[Callable[..., Any]] = []
+_unregistered: list[tuple[Callable[..., Any], dict[str, bool]]] = []
 
 
 def inlined(function: Function) -> Function:
     """Let compiled code call this function."""
-    _unregistered.append(function)
+    _unregistered.append((function, {"forceinline": True}))
     return function
+
+
+def checked(function: Callable[..., Any]) -> None:
+    """Let compiled code call a user's function, in which a bad index raises an error."""
+    _unregistered.append((function, {"boundscheck": True}))
 
 
 def kernel(function: Function) -> Function:
@@ -79,7 +84,8 @@ def _cached(function: Callable[..., Any], salt: str, numba: Any) -> Iterator[Non
     from numba.extending import register_jitable
 
     while _unregistered:
-        register_jitable(forceinline=True, **OPTIONS)(_unregistered.pop())
+        helper, options = _unregistered.pop()
+        register_jitable(**options, **OPTIONS)(helper)
     versions = (sys.version, numba.__version__, np.__version__, OPTIONS)
     folder = folder_for(function, f"{versions}{function.__code__.co_filename}{salt}")
     announce = nullcontext if any(folder.iterdir()) else while_compiling.get()

@@ -1,7 +1,8 @@
-"""The Earth's main field from Gauss coefficients. After 2030, IGRF-14 keeps its last trend."""
+"""The Earth's main field from Gauss coefficients. Past its dates, a model keeps its trend."""
 
 import math
 from functools import cache
+from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from missionsim.compiled.jit import kernel
 from missionsim.compiled.records import Array
+from missionsim.mission.environment import FIELD_YEARS, DipoleField
 
 REFERENCE_RADIUS = 6371.2e3  # m
 
@@ -25,8 +27,27 @@ def _igrf_table() -> tuple[Array, Array]:
     return np.array(years, float), table
 
 
-def igrf_coefficients(year: float) -> Array:
+@cache
+def _wmm_edition(year: int) -> Array:
+    """Return the coefficients at an edition's epoch, and their change in a year."""
+    edition = import_module(f"pygeomag.wmm.wmm_{'2015v2' if year == 2015 else year}")
+    (_, rows), table = (
+        next(v for n, v in vars(edition).items() if n.startswith("WMM")),
+        np.zeros((4, 13, 13)),
+    )
+    for n, m, *values in rows:
+        table[:, n, m] = np.array(values) * 1e-9
+    return table.reshape(2, 2, 13, 13)
+
+
+def coefficients_of(model: str | DipoleField, year: float) -> Array:
     """Return g and h in tesla, indexed by degree and order."""
+    if isinstance(model, DipoleField):
+        return np.array([[[0, 0], [model.g10, model.g11]], [[0, 0], [0, model.h11]]])
+    if model == "wmm":
+        first, last = FIELD_YEARS[model]
+        start, trend = _wmm_edition(edition := min(max(int(year // 5 * 5), first), last - 5))
+        return start + (year - edition) * trend
     years, table = _igrf_table()
     i = int(np.clip(np.searchsorted(years, year) - 1, 0, len(years) - 2))
     return table[i] + (table[i + 1] - table[i]) * (year - years[i]) / (years[i + 1] - years[i])

@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from missionsim.compiled.jit import inlined
 from missionsim.compiled.records import Array
+from missionsim.compiled.vectors import Vector, add_scaled, dot
 from missionsim.mission.ground import Station
 from missionsim.mission.orbit import EARTH_RADIUS
 
@@ -19,15 +21,14 @@ def angle_between(a: Array, b: Array) -> Array:
     return np.arctan2(np.linalg.norm(np.cross(a, b), axis=-1), np.vecdot(a, b))
 
 
-def above_limb(position: Array, look: Array, pole: Array, height: float = 0.0) -> Array:
-    """Return the angle of `look` above the limb of the Earth grown by `height`."""
-    r, d = (v + STRETCH * np.vecdot(v, pole)[..., None] * pole for v in (position, look))
-    sine = np.minimum(1.0, (EARTH_RADIUS + height) / np.linalg.norm(r, axis=-1))
-    return angle_between(d, -r) - np.arcsin(sine)
+@inlined
+def stretched(a: Vector, pole: Vector, stretch: float) -> Vector:
+    return add_scaled(a, stretch * dot(a, pole), pole)
 
 
 def site(station: Station) -> tuple[Array, Array]:
     """Return the Earth-fixed place of a station, and its zenith."""
+    assert station.latitude is not None and station.longitude is not None
     c, s, squash = np.cos(station.latitude), np.sin(station.latitude), (1 - FLATTENING) ** 2
     up = np.array([c * np.cos(station.longitude), c * np.sin(station.longitude), s])
     radius = EARTH_RADIUS / np.sqrt(c * c + squash * s * s)

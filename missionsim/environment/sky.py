@@ -1,5 +1,6 @@
 """Time, the Earth's orientation, and the Sun and Moon, from Skyfield and DE421."""
 
+import math
 from datetime import datetime
 from functools import cache
 from importlib.resources import files
@@ -8,8 +9,11 @@ from typing import Any
 import numpy as np
 
 from missionsim.compiled.records import Array
+from missionsim.mission.environment import LAST_EPHEMERIS_YEAR
+from missionsim.mission.orbit import EARTH_RATE
 
-EARTH_RATE = 7.292115146706979e-5  # rad/s
+#: Nineteen sidereal years. Past the ephemeris, the Sun and Moon are those of this long before.
+METONIC_S = 19 * 365.256363 * 86400
 
 
 @cache
@@ -28,10 +32,26 @@ class Clock:
     def time(self, t_s: Any) -> Any:
         return _library()[0].tt_jd(self._epoch.whole, self._epoch.tt_fraction + t_s / 86400)
 
-    def since_epoch(self, utc: datetime) -> float:
-        time, epoch = _library()[0].from_datetime(utc), self._epoch
+    def since_epoch(self, reading: datetime, system: str = "UTC") -> float:
+        """Return the seconds to the moment when a clock of this time system reads so."""
+        scale, epoch = _library()[0], self._epoch
+        if system == "UTC":
+            time = scale.from_datetime(reading)
+        else:
+            second = reading.second + reading.microsecond / 1e6 + 19 * (system == "GPS")
+            time = (scale.tai if system in ("TAI", "GPS") else scale.tt)(
+                *reading.timetuple()[:5], second
+            )
         days = (time.whole - epoch.whole) + (time.tt_fraction - epoch.tt_fraction)
         return round(float(days) * 86400, 6)
+
+    def frame(self, name: str, t_s: Any) -> Array:
+        """Return the matrix, or one for each time, from GCRS to `itrs`, `teme` or `tod` axes."""
+        from skyfield.framelib import itrs, true_equator_and_equinox_of_date
+        from skyfield.sgp4lib import TEME
+
+        frame = {"itrs": itrs, "teme": TEME, "tod": true_equator_and_equinox_of_date}[name]
+        return np.moveaxis(frame.rotation_at(self.time(t_s)), (0, 1), (-2, -1))
 
     def datetime_at(self, t_s: float) -> datetime:
         return self.time(t_s).utc_datetime()
@@ -45,14 +65,17 @@ class Clock:
         They are found at three times and interpolated, which holds over some hours.
         Polar motion, under 0.5 arcsec, is left out.
         """
-        from skyfield.framelib import itrs
-
         since = t_s - t_s[0]
-        time, bodies = self.time(t_s[0] + np.array([0, 0.5, 1]) * since[-1]), _library()[1]
+        times, bodies = t_s[0] + np.array([0, 0.5, 1]) * since[-1], _library()[1]
         weights = np.vander(since / since[-1], 3) @ np.linalg.inv(np.vander([0, 0.5, 1], 3))
+        cycles = math.ceil(max(0.0, self.time(times[-1]).J - LAST_EPHEMERIS_YEAR - 1.2) / 19)
+        time = self.time(times - cycles * METONIC_S)
         sun, moon = ((bodies[b] - bodies["earth"]).at(time).position.m.T for b in ("sun", "moon"))
-        turned = about_z(EARTH_RATE * since) @ itrs.rotation_at(time)[:, :, 0]
-        return turned, weights @ sun, weights @ moon
+        return (
+            about_z(EARTH_RATE * since) @ self.frame("itrs", t_s[0]),
+            weights @ sun,
+            weights @ moon,
+        )
 
 
 def about_z(angle: Array) -> Array:

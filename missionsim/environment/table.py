@@ -13,6 +13,8 @@ SEGMENT_S = 10.0
 SEGMENT = layout(
     position=(4, 3),
     velocity=(4, 3),
+    # The position in Earth-fixed axes.
+    fixed=(4, 3),
     field=(4, 3),
     # The dynamic pressure, along the spacecraft's velocity through the air.
     ram=(4, 3),

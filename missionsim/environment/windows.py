@@ -2,11 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
 from missionsim.compiled.records import Array
+from missionsim.environment.sky import Clock
 from missionsim.environment.world import Environment
+from missionsim.mission.contact_report import read_contacts
+from missionsim.mission.files import InputFile
 from missionsim.mission.ground import Station
 from missionsim.mission.orbit import EARTH_RADIUS
 
@@ -26,6 +30,13 @@ def windows(height: Callable[[Array], Array], start_s: float, end_s: float) -> l
     """Return the spans between two times in which a smooth function is positive."""
     t = np.append(np.arange(start_s // STEP_S * STEP_S, end_s, STEP_S), end_s)
     y = np.concatenate([height(part) for part in np.array_split(t, 1 + len(t) // 2**15)])
+    # A peak that rises above zero between two steps is given a step of its own.
+    i = 1 + np.flatnonzero((y[1:-2] <= 0) & (y[1:-2] > y[:-3]) & (y[1:-2] >= y[2:-1]))
+    lead = 0.5 * (y[i + 1] - y[i - 1]) / (2 * y[i] - y[i - 1] - y[i + 1])
+    top = y[i] + 0.25 * (y[i + 1] - y[i - 1]) * lead
+    if (grazing := top > 0).any():
+        at = (i + (lead > 0))[grazing]
+        t, y = np.insert(t, at, (t[i] + STEP_S * lead)[grazing]), np.insert(y, at, top[grazing])
     edges = np.flatnonzero(np.diff(y > 0, prepend=False, append=False))
 
     def crossing(i: int) -> float:
@@ -41,8 +52,29 @@ def windows(height: Callable[[Array], Array], start_s: float, end_s: float) -> l
 
 
 def passes(world: Environment, station: Station, start_s: float, end_s: float) -> list[Window]:
+    if station.passes:
+        return _reported(world, station, station.passes, start_s, end_s)
     found = windows(lambda t: world.elevation(station, t) - station.mask, start_s, end_s)
     return [replace(w, peak=w.peak + station.mask) for w in found]
+
+
+def _reported(
+    world: Environment, station: Station, file: InputFile, start_s: float, end_s: float
+) -> list[Window]:
+    found = []
+    for a, b in _in_seconds(file, station.observer, world.clock):
+        if a < end_s and b > start_s:
+            t, peak, peak_s = np.arange(max(a, 0.0), b, STEP_S), np.nan, np.nan
+            if station.latitude is not None:
+                heights = world.elevation(station, t)
+                peak, peak_s = heights.max(), t[heights.argmax()]
+            found.append(Window(max(a, start_s), b if b <= end_s else np.inf, peak, peak_s))
+    return found
+
+
+@lru_cache(maxsize=16)
+def _in_seconds(file: InputFile, observer: str | None, clock: Clock) -> list[tuple[float, float]]:
+    return [(clock.since_epoch(a), clock.since_epoch(b)) for a, b in read_contacts(file, observer)]
 
 
 def shadows(world: Environment, kind: str, start_s: float, end_s: float) -> list[Window]:

@@ -1,21 +1,65 @@
-"""All that flight software can see and command. Vectors are in body axes, and all is SI."""
+"""All that flight software can see and command. All is SI, and in body axes unless it says."""
 
 from missionsim.compiled.records import layout
-from missionsim.mission.spacecraft import MAX_ACTUATORS
+from missionsim.mission.actuators import MAX_ACTUATORS
 
-#: The fields that laws fill, and a reset empties.
-ESTIMATES = ("spin_rate",)
+MAX_CELLS = 16
 
-IO = layout(
-    period=(),
-    # Readings.
-    field=3,
-    field_size=(),
-    field_valid=(),
-    sin_latitude=(),  # Geocentric, from the on-board ephemeris.
-    charge=(),
-    # Estimates.
-    spin_rate=(),
-    # Commands: a fraction from -1 to 1 of each rod's dipole. They are cleared before every tick.
-    rod=MAX_ACTUATORS,
-)
+#: Each field's shape and meaning. A flag is 1 or 0.
+Fields = dict[str, tuple[int | tuple[int, ...], str]]
+
+READINGS: Fields = {
+    "t": ((), "Time since separation."),
+    "period": ((), "Time between runs of the laws."),
+    "field": (3, "The magnetometer's reading; NaN while the rods have their turn."),
+    "field_size": ((), "The size of its last reading."),
+    "field_valid": ((), "Whether `field` may be used."),
+    "gyro": (3, "The gyro's reading."),
+    "sun": (3, "Unit vector to the Sun, from a Sun sensor or `sun_from_cells`."),
+    "sun_valid": ((), "Whether there is one in this period."),
+    "cells": (MAX_CELLS, "Each Sun cell's output, 1 in full light square on."),
+    "stars": ((3, 3), "A star tracker's directions of the inertial x, y and z axes."),
+    "stars_valid": ((), "Whether it has them."),
+    "charge": ((), "The battery's state of charge."),
+    "rod_sent": (MAX_ACTUATORS, "The command that each rod's driver gave in the last period."),
+    "wheel_momentum": (3, "The wheels' momentum against the body, from their speeds."),
+    "wheel_load": ((), "The fullest wheel's momentum over its limit."),
+    "sin_latitude": ((), "Sine of the geocentric latitude, from the on-board ephemeris."),
+    "position": (3, "In GCRS, from GPS if there is one, or else from that ephemeris."),
+    "velocity": (3, "Likewise."),
+    "sun_model": (3, "Unit vector to the Sun in GCRS, from the on-board model."),
+    "field_model": (3, "The field in GCRS, likewise."),
+}
+#: Laws fill these, and a reset empties them.
+ESTIMATES: Fields = {
+    "known_field": (3, "The last valid `field`, or what `field_rate_filter` predicts."),
+    "spin_rate": ((), "Rate about the spin axis."),
+    "rate": (3, "Body rate."),
+    "rate_size": ((), "Its size."),
+    "fix": (4, "Attitude from this period's vectors alone."),
+    "fix_valid": ((), "Whether there is one in this period."),
+    "fix_age": ((), "Time since the attitude was last corrected by one."),
+    "attitude": (4, "Attitude: a quaternion, scalar last, body to inertial."),
+    "attitude_valid": ((), "Whether it is known."),
+    "axis_error": ((), "Angular momentum to the orbit normal, from `shigehara`."),
+    "miss": (4, "The turn from the goal of `point` to the attitude."),
+    "miss_angle": ((), "Its angle."),
+    "goal_rate": (3, "The goal's rate."),
+    "goal_axes": ((2, 3), "The goal's two body axes; the second may be zero."),
+    "goal_kinds": (2, "What each is to point at."),
+    "goal_fixed": ((2, 3), "For a fixed direction, that direction in GCRS."),
+    "altitude": ((), "From `navigation`: height above the equator's radius."),
+    "latitude": ((), "Geocentric latitude."),
+    "perigee": ((), "The lowest height in the last orbit."),
+    "apogee": ((), "The highest."),
+    "from_perigee": ((), "Angle from the lowest place, 0 to pi."),
+}
+#: These are zero at the start of each period, and laws add to them.
+COMMANDS: Fields = {
+    "rod": (MAX_ACTUATORS, "Each rod's dipole, as a fraction from -1 to 1."),
+    "wheel": (MAX_ACTUATORS, "Torque on each wheel, likewise. The body gets the opposite."),
+    "goal_set": ((), "Whether `point` has run."),
+    "failed": ((), "Set when a user's law raises an error."),
+}
+
+IO = layout(**{name: shape for name, (shape, _) in (READINGS | ESTIMATES | COMMANDS).items()})

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from itertools import takewhile
 from typing import Any, ClassVar
 
 from missionsim.compiled.jit import inlined
@@ -10,8 +11,21 @@ from missionsim.mission.flight import LawSettings
 from missionsim.mission.model import Mission
 from missionsim.mission.names import RodName
 from missionsim.mission.problems import Finding
-from missionsim.mission.section import Scope, key
+from missionsim.mission.section import Scope, SignalInfo, key
 from missionsim.mission.values import Latitude
+
+#: What provides each thing that a law may use, for the message when nothing does.
+_SOURCES = {
+    "rate": "gyro_rate, field_rate_filter, attitude_filter or mekf",
+    "fix": "triad, q_method or quest",
+    "attitude": "propagate_attitude, attitude_filter or mekf",
+    "goal": "point",
+}
+
+
+def on_board(field: str, unit: str | None, doc: str) -> SignalInfo:
+    """Describe a signal that a law gives, from a field of `io`. A flag has no unit."""
+    return SignalInfo(doc, unit or "", on_board=True, place=f"io.{field}", flag=unit is None)
 
 
 class Law(LawSettings):
@@ -19,7 +33,19 @@ class Law(LawSettings):
 
     #: The types of sensor that it reads.
     needs: ClassVar[tuple[str, ...]] = ()
+    #: What it takes from the laws before it, and what it provides for those after.
+    uses: ClassVar[tuple[str, ...]] = ()
+    makes: ClassVar[tuple[str, ...]] = ()
+    #: Whether it reads the on-board ephemeris, or the models of the Sun and the field.
+    uses_models: ClassVar[bool] = False
+    signals: ClassVar[dict[str, SignalInfo]] = {}
     step: ClassVar[Callable[..., None]]
+
+    def wants(self) -> tuple[str, ...]:
+        return self.uses
+
+    def provides(self) -> tuple[str, ...]:
+        return self.makes
 
     def record(self, mission: Mission) -> dict[str, Any]:
         """Return the fields of `own` as the law starts: its parameters and its memory."""
@@ -30,6 +56,26 @@ class Law(LawSettings):
         for kind in self.needs:
             if kind not in fitted:
                 yield Finding(f"{self.law} needs a sensor of type {kind!r}", ("law",))
+        for thing in sorted(set(self.wants()) - made_before(self, scope.mission)):
+            source = f": put {_SOURCES[thing]} before it" if thing in _SOURCES else ""
+            yield Finding(f"{self.law} needs the {thing}, and nothing gives it{source}", ("law",))
+
+
+def laws_of(mission: Mission) -> list[Law]:
+    return [law for law in mission.flight.laws if isinstance(law, Law)]
+
+
+def made_before(law: Law, mission: Mission) -> set[str]:
+    """Return what the hardware and the laws that run before this one provide."""
+    flight, craft = mission.flight, mission.spacecraft
+    made = {thing for sensor in craft.sensors.values() for thing in sensor.makes}
+    orders = ([*flight.estimation, *mode.control] for mode in flight.modes.values())
+    order = next(
+        (laws for laws in (flight.estimation, *orders) if any(x is law for x in laws)), flight.laws
+    )
+    for other in takewhile(lambda other: other is not law, order):
+        made.update(other.provides() if isinstance(other, Law) else ())
+    return made | ({"wheels"} if craft.wheels else set())
 
 
 class RodLaw(Law):

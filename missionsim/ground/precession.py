@@ -70,8 +70,10 @@ class Precession:
         self.dipole = self.along = self.spin_dipole = 0.0
         if alignment:
             rod = craft.rods[alignment.rod]
-            self.dipole, self.along = rod.dipole, float(axis @ rod.axis)
-            self.spin_dipole = craft.rods[alignment.spin_rod].dipole if alignment.spin_rod else 0.0
+            self.dipole, self.along = rod.strength, float(axis @ rod.axis)
+            self.spin_dipole = (
+                craft.rods[alignment.spin_rod].strength if alignment.spin_rod else 0.0
+            )
         self._log: list[RodActivity] = []
         self._log_until_s = 0.0
         self._firings: list[Firing] = []

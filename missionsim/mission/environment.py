@@ -1,15 +1,20 @@
 """The `environment` section."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, ClassVar, Literal, get_args
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, WrapValidator
 
 from missionsim.mission.problems import Finding
-from missionsim.mission.section import Scope, Section, key
-from missionsim.mission.values import FluxDensity, Length, Unit
+from missionsim.mission.section import Scope, Section, Variant, key
+from missionsim.mission.space_weather import read_space_weather
+from missionsim.mission.values import File, FluxDensity, Length, Number, Unit
 
 Torque = Literal["gravity_gradient", "drag", "solar_pressure", "residual_dipole", "eddy_current"]
+#: The years that each model of the field covers.
+FIELD_YEARS = {"igrf": (1900, 2030), "wmm": (2010, 2030)}
+#: DE421 ends in 2053.
+LAST_EPHEMERIS_YEAR = 2052
 
 
 class DipoleField(Section):
@@ -21,37 +26,86 @@ class DipoleField(Section):
     h11: FluxDensity = key("Gauss coefficient.", "0 nT")
 
 
-class ExponentialAtmosphere(Section):
-    """Air that turns with the Earth and thins exponentially with the radius."""
+class Atmosphere(Variant):
+    """Air, which turns with the Earth."""
 
-    model: Literal["exponential"] = key("The model.")
+    tag = "model"
+    kinds: ClassVar[dict[str, Any]] = {}
+
+    model: str = key("The model.")
+
+
+class ExponentialAtmosphere(Atmosphere, kind="exponential"):
+    """It thins exponentially with the radius."""
+
     density: Annotated[float, Unit("kg/m^3")] = key("Density at `radius`.", ge=0)
     radius: Length = key("Distance from the Earth's centre.")
     scale_height: Length = key("Scale height.", ge=1e3)
 
 
-def _none_for(word: str) -> BeforeValidator:
-    def read(value: Any) -> Any:
-        if isinstance(value, str) and value != word:
-            raise ValueError(f"expected {word!r} or a mapping with a 'model', found {value!r}")
-        return None if value == word else value
+class Msis(Atmosphere, kind="nrlmsise00"):
+    """NRLMSISE-00, with the day's Ap."""
 
-    return BeforeValidator(read)
+    f107: Number = key("Solar flux at 10.7 cm, and its 81-day mean, in sfu.", 150, ge=50, le=400)
+    ap: Number = key(
+        "Geomagnetic index. A monthly forecast, which has none, uses this.", 15, ge=0, le=400
+    )
+    space_weather: File | None = key("CelesTrak's CSV or text file, in place of those.", None)
+
+    def findings(self, scope: Scope) -> Iterator[Finding]:
+        if self.space_weather:
+            days, start, end = (
+                read_space_weather(self.space_weather).days,
+                scope.mission.epoch,
+                scope.mission.end,
+            )
+            if start.date() < days[0] or end.date() > days[-1]:
+                message = (
+                    f"this runs from {days[0]} to {days[-1]}; outside that its nearest day is used"
+                )
+                yield Finding(message, ("space_weather",), doubt=True)
+
+
+def _field(value: Any, handler: Any) -> Any:
+    if not isinstance(value, str | None):
+        return DipoleField.model_validate(value)
+    if (word := (value or "igrf").lower()) not in FIELD_YEARS:
+        raise ValueError(f"expected igrf, wmm or a mapping with 'model: dipole', found {value!r}")
+    return word
+
+
+def _air(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    return None if value.lower() == "none" else {"model": value.lower().replace("-", "")}
 
 
 class EnvironmentSettings(Section):
     """The models of the world around the spacecraft."""
 
     torques: tuple[Torque, ...] = key("Disturbance torques that act.", list(get_args(Torque)))
-    magnetic_field: Annotated[DipoleField | None, _none_for("igrf")] = key(
-        "`igrf` for IGRF-14, or a dipole.", "igrf"
+    magnetic_field: Annotated[Literal["igrf", "wmm"] | DipoleField, WrapValidator(_field)] = key(
+        "IGRF-14, the World Magnetic Model, or a dipole.", "igrf"
     )
-    atmosphere: Annotated[ExponentialAtmosphere | None, _none_for("none")] = key("The air.", "none")
+    atmosphere: Annotated[
+        Atmosphere | None,
+        BeforeValidator(
+            _air, json_schema_input_type=Atmosphere | Literal["none", "nrlmsise00"] | None
+        ),
+    ] = key("The air. A craft with a shape must name it, or `none`.", "none")
     reentry_altitude: Length = key(
         "The run ends this far above the equator's radius.", "120 km", ge=0
     )
 
     def findings(self, scope: Scope) -> Iterator[Finding]:
-        if scope.mission.spacecraft.shape and "atmosphere" not in self.model_fields_set:
-            message = "the craft has a shape, so give an exponential atmosphere, or 'none'"
-            yield Finding(message, ("atmosphere",))
+        mission = scope.mission
+        if mission.spacecraft.shape and "atmosphere" not in self.model_fields_set:
+            yield Finding(
+                "the craft has a shape, so give 'nrlmsise00', a model, or 'none'", ("atmosphere",)
+            )
+        if isinstance(self.magnetic_field, str):
+            first, last = FIELD_YEARS[self.magnetic_field]
+            if mission.epoch.year < first or mission.end.year >= last:
+                rule = "its nearest trend is continued, and the error grows by about 25 nT a year"
+                message = f"{self.magnetic_field} covers {first} to {last}; outside that {rule}"
+                yield Finding(message, ("magnetic_field",), doubt=True)

@@ -3,6 +3,7 @@
 import codecs
 import hashlib
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 from missionsim.mission.problems import InputError, Problem
@@ -37,7 +38,7 @@ class InputFile:
             raise InputError(Problem(f"the file is larger than {limit >> 20} MB", str(path)))
         return cls(path, data)
 
-    @property
+    @cached_property
     def text(self) -> str:
         """The contents with plain line ends, whichever way an editor encoded them."""
         return self._decoded().replace("\r\n", "\n").replace("\r", "\n")

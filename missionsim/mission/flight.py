@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any, ClassVar, Literal, Self
 
 from missionsim.mission.expression import OnBoardCondition
-from missionsim.mission.names import ModeName, RodName
+from missionsim.mission.names import ModeName, RodName, ThrusterName
 from missionsim.mission.problems import Finding
 from missionsim.mission.section import Scope, Section, Variant, key
 from missionsim.mission.values import Duration, Latitude, Number, Period, Rate
@@ -25,6 +25,9 @@ class LawSettings(Variant):
     def parameter_names(self) -> list[str]:
         return [name for name in type(self).model_fields if name != "law"]
 
+    def setting(self, name: str) -> Any:
+        return getattr(self, name, None)
+
     def changed(self, name: str, value: Any) -> Self:
         """Return it with one parameter as written in a file. Raises ValidationError."""
         return self.model_validate(dict(self) | {name: value})
@@ -44,11 +47,19 @@ class Alternation(Section):
     torque: Period = key("Time with the magnetometer unread.")
 
 
+class Burn(Section):
+    """Thrusters that fire throughout a mode. Shedding stops them."""
+
+    thrusters: tuple[ThrusterName, ...] = key("The thrusters.", min_length=1)
+    when: OnBoardCondition | None = key("A further condition, such as on the pointing.", None)
+
+
 class Mode(Section):
     """A mode of the flight software."""
 
     control: tuple[LawSettings, ...] = key("Laws, run in order.", [], max_length=MAX_LAWS)
     alternate: Alternation | None = key("Take turns at sensing and torquing.", None)
+    burn: Burn | None = key("Fire thrusters.", None)
     next: tuple[Transition, ...] = key("Ways out. The first that holds is taken.", [])
 
     def findings(self, scope: Scope) -> Iterator[Finding]:
@@ -120,6 +131,10 @@ class Flight(Section):
     protection: dict[str, Protection] = key("Fault protection, by name.", {})
     after_reset: ModeName | None = key("The mode after a reset. Left out, the one before.", None)
     queue: int = key("Time-tagged commands that the computer can hold.", 64, ge=1)
+
+    @property
+    def laws(self) -> list[LawSettings]:
+        return [*self.estimation, *(law for mode in self.modes.values() for law in mode.control)]
 
     def findings(self, scope: Scope) -> Iterator[Finding]:
         if OFF in self.modes:

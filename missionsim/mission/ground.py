@@ -2,19 +2,24 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import timedelta, timezone, tzinfo
 from typing import Literal
 from zoneinfo import ZoneInfo, available_timezones
 
+from missionsim.mission.contact_report import read_contacts
 from missionsim.mission.expression import OnBoardCondition
+from missionsim.mission.files import InputFile
 from missionsim.mission.flight_dynamics import Alignment, Determination
 from missionsim.mission.names import ModeName
-from missionsim.mission.problems import Finding, suggest
+from missionsim.mission.orbit import EARTH_RADIUS
+from missionsim.mission.problems import Finding, InputError, suggest
 from missionsim.mission.section import Scope, Section, key
 from missionsim.mission.values import (
     Angle,
     DataRate,
     Duration,
+    File,
     Latitude,
     Length,
     Period,
@@ -27,15 +32,17 @@ CADENCE = "cadence"
 class Station(Section):
     """A ground station."""
 
-    latitude: Latitude = key("Geodetic latitude on WGS-84.")
-    longitude: Angle = key("Longitude, east positive.")
+    latitude: Latitude | None = key("Geodetic latitude on WGS-84.", None)
+    longitude: Angle | None = key("Longitude, east positive.", None)
     altitude: Length = key("Height above the ellipsoid.", "0 m")
     mask: Latitude = key("Lowest usable elevation.", "0 deg")
+    passes: File | None = key("An STK or GMAT contact report, in place of computed passes.", None)
+    observer: str | None = key("Whose passes to take, if that has several stations.", None)
     timezone: str | None = key("Like `America/Denver`. Left out, that of its longitude.", None)
 
     @property
     def zone(self) -> tzinfo:
-        hours = round(math.remainder(self.longitude, math.tau) * 12 / math.pi)
+        hours = round(math.remainder(self.longitude or 0.0, math.tau) * 12 / math.pi)
         return ZoneInfo(self.timezone) if self.timezone else timezone(timedelta(hours=hours))
 
     def findings(self, scope: Scope) -> Iterator[Finding]:
@@ -44,6 +51,39 @@ class Station(Section):
         except (KeyError, ValueError, OSError):
             hint = suggest(self.timezone or "", sorted(available_timezones()))
             yield Finding(f"{self.timezone!r} is no time zone. {hint}", ("timezone",))
+        for name in ("latitude", "longitude"):
+            if getattr(self, name) is None and (
+                not self.passes or (self.latitude, self.longitude) != (None, None)
+            ):
+                yield Finding("this is missing", (name,))
+        yield from self._report(self.passes, scope) if self.passes else self._out_of_reach(scope)
+
+    def _report(self, file: InputFile, scope: Scope) -> Iterator[Finding]:
+        try:
+            found = read_contacts(file, self.observer)
+        except ValueError as error:
+            yield Finding(str(error), ("observer",))
+            return
+        if not any(
+            start < scope.mission.end and stop > scope.mission.epoch for start, stop in found
+        ):
+            yield Finding("none of these passes is in the run", ("passes",), doubt=True)
+        elif found[-1][1] + timedelta(1) < scope.mission.end:
+            yield Finding(f"the last pass is on {found[-1][1]:%Y-%m-%d}", ("passes",), doubt=True)
+
+    def _out_of_reach(self, scope: Scope) -> Iterator[Finding]:
+        with suppress(ValueError, ArithmeticError, InputError):  # The orbit reports its own faults.
+            axis, eccentricity, inclination = scope.mission.orbit.shape(scope.mission.epoch)
+            furthest = math.acos(abs(math.cos(inclination))) + self.reach(axis * (1 + eccentricity))
+            if abs(self.latitude or 0.0) > furthest:
+                message = (
+                    f"the orbit is never seen beyond {math.degrees(furthest):.0f} deg of latitude"
+                )
+                yield Finding(message, ("latitude",), doubt=True)
+
+    def reach(self, radius: float) -> float:
+        """Return the angle at the Earth's centre within which it sees a craft at this radius."""
+        return math.acos(EARTH_RADIUS / radius * math.cos(self.mask)) - self.mask
 
 
 class GoCheck(Section):

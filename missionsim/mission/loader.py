@@ -8,6 +8,7 @@ from pydantic import ValidationError
 
 from missionsim.mission.document import Table, override, place_of, read_tree
 from missionsim.mission.model import Mission
+from missionsim.mission.orbit import Orbit
 from missionsim.mission.problems import Finding, InputError, Key, Problem, dotted
 from missionsim.mission.section import Scope, Section
 from missionsim.mission.sheets import RequirementSheet, attach
@@ -31,6 +32,7 @@ def gather(path: Path, settings: Sequence[str], timelines: Sequence[Path] = ()) 
 def mission_of(tree: Table, scope_of: Callable[[Mission], Scope]) -> Mission:
     doubts: list[Problem] = []
     _take_in_sheets(tree, doubts)
+    _date_from_orbit(tree)
     mission = validated(Mission, tree, tree)
     doubts += checked(mission, scope_of(mission), tree)
     return mission.read_from(tree, tuple(doubts))
@@ -60,6 +62,20 @@ def _take_in_sheets(tree: Table, doubts: list[Problem]) -> None:
         del tree["requirement_sheets"]
         if isinstance(written := tree.get("requirements") or [], list):
             tree.put("requirements", attach(rows, written, doubts), place)
+
+
+def _date_from_orbit(tree: Table) -> None:
+    if (
+        tree.get("epoch") is None
+        and isinstance(data := tree.get("orbit"), Table)
+        and data.get("file")
+    ):
+        try:
+            found = validated(Orbit, data, tree, ("orbit",)).contents(None)
+        except ValueError as error:
+            raise InputError(_placed(Finding(str(error), ("orbit", "object")), tree)) from None
+        epoch = found[0].time if isinstance(found, tuple) else found.epoch
+        tree.put("epoch", f"{epoch:%Y-%m-%dT%H:%M:%S.%f}Z", data.places["file"])
 
 
 def validated(kind: type[Part], data: Any, tree: Table, key: Key = ()) -> Part:

@@ -1,15 +1,16 @@
 """The whole mission."""
 
 from collections.abc import Iterator
-from datetime import timedelta
+from datetime import datetime, timedelta
 from functools import cached_property
 from typing import Self
 
 from pydantic import PrivateAttr
 
 from missionsim.mission.campaign import CampaignSettings
+from missionsim.mission.code import Actor
 from missionsim.mission.document import Table
-from missionsim.mission.environment import EnvironmentSettings
+from missionsim.mission.environment import LAST_EPHEMERIS_YEAR, EnvironmentSettings
 from missionsim.mission.flight import Flight
 from missionsim.mission.ground import Ground
 from missionsim.mission.orbit import Orbit
@@ -43,7 +44,9 @@ class Mission(Section):
     format: int = key("Version of the file format.", 1, ge=1, le=1)
     name: str = key("Name of the mission.", "Unnamed mission")
     seed: int = key("Seed of every random draw.", 0, ge=0)
-    epoch: Instant = key("The time of separation.")
+    epoch: Instant = key(
+        "The time of separation. With `orbit.file` it may be left out, for the file's."
+    )
     duration: Period = key("How long to fly.", le=366 * 86400)
     orbit: Orbit = key("The orbit.")
     environment: EnvironmentSettings = key("Field, atmosphere and disturbances.", {})
@@ -58,6 +61,7 @@ class Mission(Section):
     )
     requirements: tuple[Requirement, ...] = key("What must hold.", [])
     timeline: tuple[Entry, ...] = key("Notes, commands and faults. `--timeline` adds to them.", [])
+    actors: tuple[Actor, ...] = key("SimPy processes of your own.", [])
     campaign: CampaignSettings = key("What a campaign varies.", {})
     output: Output = key("What is written.", {})
 
@@ -67,8 +71,15 @@ class Mission(Section):
     def findings(self, scope: Scope) -> Iterator[Finding]:
         for finding in tree_findings(self.requirements):
             yield Finding(finding.message, ("requirements", *finding.key))
-        if (self.epoch + timedelta(seconds=self.duration)).year >= 2053:
-            yield Finding("the Sun's ephemeris needs the run to end before 2053", ("epoch",))
+        if self.end.year > LAST_EPHEMERIS_YEAR:
+            rule = "then the Sun and Moon repeat each 19 years, the Sun to 0.05 deg"
+            yield Finding(
+                f"the ephemeris ends in {LAST_EPHEMERIS_YEAR + 1}; {rule}", ("epoch",), doubt=True
+            )
+
+    @property
+    def end(self) -> datetime:
+        return self.epoch + timedelta(seconds=self.duration)
 
     @property
     def written(self) -> Table:

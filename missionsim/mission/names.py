@@ -47,3 +47,19 @@ class StationName(Name):
     @staticmethod
     def among(mission: "Mission") -> Iterable[str]:
         return mission.ground.station_names
+
+
+class WheelName(Name):
+    what = "wheel"
+
+    @staticmethod
+    def among(mission: "Mission") -> Iterable[str]:
+        return mission.spacecraft.wheels
+
+
+class ThrusterName(Name):
+    what = "thruster"
+
+    @staticmethod
+    def among(mission: "Mission") -> Iterable[str]:
+        return mission.spacecraft.thrusters

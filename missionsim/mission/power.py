@@ -6,17 +6,27 @@ from typing import Annotated
 from missionsim.mission.names import LoadName, ModeName
 from missionsim.mission.problems import Finding
 from missionsim.mission.section import Scope, Section, key
-from missionsim.mission.values import Fraction, Period, Power, Unit
+from missionsim.mission.values import Axis, Fraction, Period, Power, Unit
+
+MAX_PANELS = 16
+
+
+class Panel(Section):
+    """A flat panel, whose power goes with the cosine of the Sun's angle. Nothing shades it."""
+
+    normal: Axis = key("The direction that it faces.")
+    power: Power = key("Power square on to the Sun at 1 au.")
 
 
 class SolarArray(Section):
-    """Cells all over the body, whose power does not depend on the attitude."""
+    """Flat panels, or cells all over the body, or both."""
 
-    power: Power = key("Power in full sunlight at 1 au.")
+    power: Power = key("Power in full sunlight at 1 au, whatever the attitude.", "0 W")
+    panels: dict[str, Panel] = key("Flat panels, by name.", {}, max_length=MAX_PANELS)
 
 
 class Battery(Section):
-    """A store of energy. When it is empty the rods stop."""
+    """A store of energy. When it is empty the actuators stop."""
 
     capacity: Annotated[float, Unit("Wh")] = key("Energy when full.", gt=0)
     initial: Fraction = key("State of charge at separation.", 1)
@@ -29,11 +39,11 @@ class Load(Section):
     power: Power = key("Power when on.")
     modes: tuple[ModeName, ...] | None = key("Modes in which it is on. Left out, all.", None)
     in_contact: bool = key("On only during a worked pass.", False)
-    adc: bool = key("Count it in `adc_power`, with the rods and the sensors.", False)
+    adc: bool = key("Count it in `adc_power`, with the rods, wheels and sensors.", False)
 
 
 class Shedding(Section):
-    """Switches the rods off, and any loads named, while the battery is low."""
+    """Switches the rods and thrusters off, and any loads named, while the battery is low."""
 
     below: Fraction = key("State of charge at which shedding starts.")
     resume: Fraction = key("State of charge at which it ends.")

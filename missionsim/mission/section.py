@@ -29,6 +29,8 @@ class SignalInfo:
     choices: tuple[str, ...] = ()
     #: Whether flight software can see it.
     on_board: bool = False
+    #: If the plant has it, its field of the truth, or `io.` and a field of flight software's.
+    place: str | None = None
     #: Set if it exists only at the epochs of this kind of event, which carries it in `values`.
     event: str | None = None
     #: Whether that event is logged long after its epoch.

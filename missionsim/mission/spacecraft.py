@@ -7,6 +7,8 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from missionsim.mission.actuators import MAX_ACTUATORS, Rod, Thruster, Wheel
+from missionsim.mission.damper import Damper
 from missionsim.mission.problems import Finding
 from missionsim.mission.section import Scope, Section, Variant, key
 from missionsim.mission.values import (
@@ -14,16 +16,13 @@ from missionsim.mission.values import (
     Duration,
     Mass,
     Number,
-    Period,
     Power,
     Rate,
+    Size,
     Triple,
     Unit,
     normalized,
 )
-
-MAX_ACTUATORS = 8
-Size = Annotated[float, Field(gt=0)]
 
 
 def _as_tensor(value: Any) -> Any:
@@ -82,70 +81,14 @@ class Shape(Section):
         return self.disc_area + sum(self.face_areas) / 2
 
 
-class Rod(Section):
-    """A torque rod or an air coil. Its dipole follows the command at once, with no remanence."""
-
-    axis: Axis = key("Direction of the dipole for a positive command.")
-    dipole: Annotated[Size, Unit("A m^2")] = key("Largest dipole.")
-    power: Power = key(
-        "Power at the largest dipole. It falls with the square of the command.", "0 W"
-    )
-
-
-class Damper(Section):
-    """A ring of viscous fluid, taken as a rotor whose friction is proportional to its slip."""
-
-    axis: Axis = key("Axis of the ring.")
-    inertia: Annotated[Size, Unit("kg m^2")] = key("Inertia of the fluid about that axis.")
-    friction: Annotated[Size, Unit("N m s")] | None = key("Torque for each rad/s of slip.", None)
-    time_constant: Period | None = key("Decay time of small nutation, instead of friction.", None)
-    at_rate: Rate | None = key("The spin rate at which the time constant holds.", None)
-    branch: Literal["thin", "thick"] = key(
-        "Two frictions give each time constant: a thin fluid that slips, or a thick one that"
-        " nearly turns with the body.",
-        "thin",
-    )
-
-    @model_validator(mode="after")
-    def _one_description(self) -> Self:
-        if (self.friction is None) == (self.time_constant is None):
-            raise ValueError("give either 'friction' or 'time_constant'")
-        if self.time_constant and not self.at_rate:
-            raise ValueError("a 'time_constant' needs the spin rate that it holds at, 'at_rate'")
-        return self
-
-    def friction_in(self, craft: "Spacecraft") -> float:
-        """Return the friction, from the linearised motion if a time constant was given.
-
-        Nutation at the body frequency p decays at the rate K p c / (p^2 + c^2), where c is the
-        friction over the fluid's inertia, and K the first-order shift in p as the fluid locks.
-        """
-        if self.friction is not None:
-            return self.friction
-        assert self.time_constant and self.at_rate
-        inertia, spin = np.array(craft.inertia), np.array(craft.spin_axis)
-        moments, axes = np.linalg.eigh(inertia)
-        if abs(axes[:, 2] @ spin) < 0.9 or moments[2] - moments[1] < 1e-6 * moments[2]:
-            raise ValueError("nutation decays only if the spin axis is the major axis")
-        small, middle, major = moments
-        gains = (major - small) * (major - middle) / (small * middle)
-        frequency = abs(self.at_rate) * math.sqrt(gains)
-        across = (axes.T @ self.axis)[:2] ** 2
-        shift = major / (moments[:2] * (major - moments[:2]))
-        strength = 0.5 * frequency * self.inertia * float(across @ shift)
-        ratio = strength * self.time_constant
-        if ratio < 2:
-            best = f"{2 / strength:.0f} s" if strength > 1e-15 else "endless"
-            raise ValueError(f"the shortest time constant that this ring can give is {best}")
-        root = math.sqrt(ratio**2 - 4) * (1 if self.branch == "thick" else -1)
-        return self.inertia * frequency * (ratio + root) / 2
-
-
 class Sensor(Variant):
     """A sensor. Each type is a file in `plant/sensors`."""
 
     tag = "type"
     kinds: ClassVar[dict[str, Any]] = {}
+
+    #: What it provides for laws.
+    makes: ClassVar[tuple[str, ...]] = ()
 
     type: str = key("The type of sensor.")
     power: Power = key("Power drawn from activation on.", "0 W")
@@ -156,8 +99,8 @@ class Spacecraft(Section):
 
     mass: Mass = key("Mass.")
     inertia: Inertia = key(
-        "Three principal moments, or the tensor, about the centre of mass, with damper"
-        " fluid locked. Entries off the diagonal are the tensor's: minus the products of inertia."
+        "Three principal moments, or the tensor, about the centre of mass, with wheels"
+        " and fluid locked. Off the diagonal, entries are minus the products of inertia."
     )
     spin_axis: Axis = key("The axis of `spin_rate`, `axis_error` and `nutation`.", "z")
     axis_sense: Literal["either", "normal", "antinormal"] = key(
@@ -177,24 +120,29 @@ class Spacecraft(Section):
         {},
     )
     rods: dict[str, Rod] = key("Torque rods and coils, by name.", {}, max_length=MAX_ACTUATORS)
+    wheels: dict[str, Wheel] = key("Reaction wheels, by name.", {}, max_length=MAX_ACTUATORS)
+    thrusters: dict[str, Thruster] = key("Thrusters, by name.", {}, max_length=MAX_ACTUATORS)
     dampers: dict[str, Damper] = key("Ring dampers on independent axes, by name.", {}, max_length=3)
     sensors: dict[str, Sensor] = key("Sensors, by name.", {}, max_length=16)
 
     @property
     def actuators(self) -> list[str]:
-        return [*self.rods]
+        return [*self.rods, *self.wheels, *self.thrusters]
 
     def platform_inertia(self) -> np.ndarray:
         """Return the inertia less that of each rotor about its own axis."""
-        rotors = self.dampers.values()
-        return np.array(self.inertia) - sum(r.inertia * np.outer(r.axis, r.axis) for r in rotors)
+        rotors = [(ring.rotor_inertia, ring.axis) for ring in self.dampers.values()]
+        rotors += [(wheel.inertia, wheel.axis) for wheel in self.wheels.values()]
+        return np.array(self.inertia) - sum(j * np.outer(axis, axis) for j, axis in rotors)
 
     def findings(self, scope: Scope) -> Iterator[Finding]:
-        names = [*self.rods, *self.dampers, *self.sensors]
+        names = [*self.actuators, *self.dampers, *self.sensors]
         for name in sorted({name for name in names if names.count(name) > 1}):
             yield Finding(f"two parts are named {name!r}. Give each its own name.")
         if np.linalg.eigvalsh(self.platform_inertia())[0] <= 0:
-            yield Finding("this is less than the inertia of the dampers", ("inertia",))
+            yield Finding("this is less than the inertia of the dampers and wheels", ("inertia",))
+        if sum(thruster.propellant for thruster in self.thrusters.values()) >= self.mass:
+            yield Finding("this includes the propellant, so it must be more", ("mass",))
         axes = [damper.axis for damper in self.dampers.values()]
         if axes and np.linalg.matrix_rank(axes, tol=1e-3) < len(axes):
             yield Finding("the axes must be independent. Merge rings on one axis.", ("dampers",))
@@ -202,7 +150,9 @@ class Spacecraft(Section):
             try:
                 damper.friction_in(self)
             except ValueError as error:
-                yield Finding(str(error), ("dampers", name, "time_constant"))
+                yield Finding(
+                    str(error), ("dampers", name, "ring" if damper.ring else "time_constant")
+                )
 
 
 class Separation(Section):

@@ -45,6 +45,7 @@ class Unit:
         return {"type": kinds + ["number"] * (scalar and not self.like), "x-unit": self.like}
 
 
+Size = Annotated[float, Field(gt=0)]
 Number = Annotated[float, Unit("")]
 Fraction = Annotated[float, Field(ge=0, le=1), Unit("")]
 Duration = Annotated[float, Field(ge=0), Unit("s")]

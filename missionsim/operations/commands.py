@@ -18,6 +18,7 @@ from missionsim.mission.values import Number, Period
 
 if TYPE_CHECKING:
     from missionsim.operations.computer import Computer
+    from missionsim.operations.engine import Engine
     from missionsim.operations.uplink import Uplink
 
 
@@ -53,6 +54,12 @@ class Order:
 
 
 class FlightCommand(Command):
+    def tag_s(self, engine: "Engine", shift_s: float = 0.0) -> float | None:
+        """Return its time tag if it is queued now, this long after its first time."""
+        if not (tag := self.run_at and self.run_at.read(engine.scope)):
+            return None
+        return engine.seconds(tag) + (engine.now_s if tag.relative else shift_s)
+
     def run(self, computer: "Computer", order: Order) -> str | None:
         """Do it, or return why not."""
         raise NotImplementedError

@@ -122,7 +122,7 @@ class Computer:
             for (group, named, name), value in self._parameters.items():
                 ours = (group, named) == (self.mode if kind == "control" else kind, law.law)
                 # What the watchdog has changed stays as it left it.
-                if ours and any(dict(d).get(name) == dict(law).get(name) for d in designed):
+                if ours and any(d.setting(name) == law.setting(name) for d in designed):
                     law = law.changed(name, value)
             self._parts[kind].append(self._engine.plant.load_law(law))
         self.run_laws()

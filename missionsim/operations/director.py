@@ -1,6 +1,6 @@
 """Plays the timeline: notes to the log, commands to the team, and faults into everything."""
 
-from missionsim.mission.timeline import Entry, When
+from missionsim.mission.timeline import Entry
 from missionsim.operations.commands import FlightCommand, GroundCommand
 from missionsim.operations.computer import Computer
 from missionsim.operations.engine import Engine
@@ -24,7 +24,7 @@ class Director:
         self._unplayed[self._entries] = entry
         when, rank, seen = entry.at.read(self._engine.scope), self._entries, 0
         if not (awaited := when.event):
-            self._book(entry, rank, self._seconds(when))
+            self._book(entry, rank, self._engine.seconds(when))
             return
 
         def notice(event: Event) -> None:
@@ -40,9 +40,6 @@ class Director:
         for entry in self._unplayed.values():
             self._engine.log("faults", "never_played", "", f"'{entry.words()}' at '{entry.at}'")
         self._unplayed = {}
-
-    def _seconds(self, when: When) -> float:
-        return self._engine.world.clock.since_epoch(when.utc) if when.utc else when.after_s
 
     def _book(self, entry: Entry, rank: int, first_s: float, done: int = 0) -> None:
         shift_s = done * (entry.every or 0)
@@ -69,9 +66,7 @@ class Director:
         if isinstance(entry, GroundCommand):
             entry.tell(self._uplink)
         elif isinstance(entry, FlightCommand):
-            tag = entry.run_at.read(engine.scope) if entry.run_at else None
-            start_s = engine.now_s if tag and tag.relative else shift_s
-            self._uplink.queue(entry, start_s + self._seconds(tag) if tag else None)
+            self._uplink.queue(entry, entry.tag_s(engine, shift_s))
 
     def _begin(self, fault: Fault, rank: int) -> None:
         engine, ended = self._engine, False

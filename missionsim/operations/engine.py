@@ -17,10 +17,11 @@ from missionsim.environment.world import Environment
 from missionsim.mission.expression import thresholds
 from missionsim.mission.model import Mission
 from missionsim.mission.terms import Compare, Test
+from missionsim.mission.timeline import When
 from missionsim.operations.block import Block, Held
 from missionsim.operations.events import Event
 from missionsim.operations.faults import Health
-from missionsim.operations.signals import ON_BOARD, formulas_of, scope_of
+from missionsim.operations.signals import formulas_of, scope_of
 from missionsim.plant.plant import Plant
 
 Procedure: TypeAlias = Generator[simpy.Event, Any, None]
@@ -42,17 +43,16 @@ class Engine:
     def __init__(self, mission: Mission) -> None:
         self.mission, self.scope = mission, scope_of(mission)
         self._formulas = formulas_of(mission)
+        self._places = {n: info.place for n, info in self.scope.signals.items() if info.place}
         self.world = Environment(mission)
-        self.plant = Plant(
-            mission, self.world, [ON_BOARD[n] for n in self.scope.signals if n in ON_BOARD]
-        )
+        self.plant = Plant(mission, self.world, list(self._places.values()))
         self.simpy = simpy.Environment()
         #: Re-entry brings this forward.
         self.end_s = mission.duration
         self.events: list[Event] = []
         self.held: dict[str, Held] = defaultdict(Held)
         self.listeners: list[Callable[[Event], None]] = []
-        self.health, self.orbit_changes = Health(), 0
+        self.health, self.orbit_changes, self.in_view = Health(), 0, 0
         self._next: dict[str, simpy.Event] = {}
         self._guards: dict[simpy.Event, list[tuple[str, float, float]]] = {}
         self.hold("elapsed", 0.0, 1.0)
@@ -69,6 +69,9 @@ class Engine:
 
     def after(self, span_s: float) -> simpy.Event:
         return self.at(self.now_s + span_s)
+
+    def seconds(self, when: When) -> float:
+        return self.world.clock.since_epoch(when.utc) if when.utc else when.after_s
 
     def next(self, kind: str) -> simpy.Event:
         """Return an event for the next time that this kind is logged."""
@@ -98,8 +101,8 @@ class Engine:
 
     def __getitem__(self, name: str) -> float:
         """Return an on-board signal."""
-        if name in ON_BOARD:
-            return self.plant.read(ON_BOARD[name])
+        if name in self._places:
+            return self.plant.read(self._places[name])
         return self.held[name].value(self.now_s)
 
     def alter_orbit(self, density: float | None = None, thrust: Vector | None = None) -> None:
@@ -111,21 +114,26 @@ class Engine:
     def leaves(self, bands: list[tuple[str, float, float]]) -> simpy.Event:
         """Return an event for when an on-board signal is outside its band."""
         event = self.simpy.event()
-        self._guards[event] = [(ON_BOARD[name], low, high) for name, low, high in bands]
+        self._guards[event] = [(self._places[name], low, high) for name, low, high in bands]
         self._set_guards()
         return event
 
     def may_change(self, tests: list[Test], *others: simpy.Event) -> Procedure:
         """Wait until any of these on-board tests may have turned, or for one of these events."""
-        bands, held = [], {name for test in tests for name in test.signals if name not in ON_BOARD}
+        bands, held = (
+            [],
+            {name for test in tests for name in test.signals if name not in self._places},
+        )
         for part in (part for test in tests for part in test.parts() if isinstance(part, Compare)):
             name, edges = thresholds(part)
-            if name not in ON_BOARD and (slope := self.held[name].slope):
+            if name not in self._places and (slope := self.held[name].slope):
                 waits = ((edge - self[name]) / slope for edge in edges)
                 others += tuple(self.after(wait_s + 1e-6) for wait_s in waits if wait_s >= 0)
-            for edge in edges if name in ON_BOARD else ():
+            for edge in edges if name in self._places else ():
                 low = math.nextafter(edge, math.inf) if self[name] > edge else -math.inf
                 high = math.nextafter(edge, -math.inf) if self[name] < edge else math.inf
+                if math.isnan(self[name]):  # Any value at all is then a change.
+                    low, high = math.inf, -math.inf
                 bands.append((name, *((edge, edge) if self[name] == edge else (low, high))))
         guard = self.leaves(bands)
         yield self.simpy.any_of([guard, *(self.next(f"signal {n}") for n in sorted(held)), *others])

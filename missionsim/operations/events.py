@@ -19,6 +19,8 @@ KINDS = {
     "reset": ("", "The computer has restarted."),
     "shed": ("", "Loads are shed."),
     "restore": ("", "They are switched on again."),
+    "burn": ("thruster", "A thruster starts."),
+    "burn_end": ("thruster", "It stops."),
     "overflow": ("", "The recorder starts to lose data."),
     "umbra_entry": ("", "The Sun is wholly hidden."),
     "umbra_exit": ("", "It shows again."),

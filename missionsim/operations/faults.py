@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import ClassVar
 
 from missionsim.mission.model import Mission
 from missionsim.mission.names import StationName
-from missionsim.mission.problems import Finding, suggest
+from missionsim.mission.problems import Finding, InputError, suggest
 from missionsim.mission.section import Scope, key
 from missionsim.mission.timeline import FaultEntry
 from missionsim.mission.units import in_si
@@ -105,10 +106,10 @@ class Weak(PartFault, kind="weak"):
 
 
 class Reversed(PartFault, kind="reversed"):
-    """An actuator is wired the wrong way round."""
+    """A rod or a wheel is wired the wrong way round."""
 
     def among(self, mission: Mission) -> Iterable[str]:
-        return mission.spacecraft.actuators
+        return [*mission.spacecraft.rods, *mission.spacecraft.wheels]
 
     def spoil(self, health: Health) -> None:
         health.parts[self.target].gain *= -1
@@ -171,6 +172,11 @@ class DensityStorm(Fault, kind="density_storm"):
         yield from super().findings(scope)
         if not (scope.mission.environment.atmosphere and scope.mission.spacecraft.shape):
             yield Finding("a storm needs an atmosphere, and a spacecraft with a shape", ("fault",))
+        with suppress(ValueError, InputError):  # The orbit reports its own faults.
+            if scope.mission.orbit.follows_file(scope.mission.epoch):
+                yield Finding(
+                    "this will not move the orbit unless orbit.propagate is true", doubt=True
+                )
 
     def spoil(self, health: Health) -> None:
         health.density *= self.value

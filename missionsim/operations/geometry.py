@@ -5,7 +5,6 @@ from collections.abc import Callable
 from functools import partial
 
 from missionsim.environment.windows import Window, below, passes, shadows
-from missionsim.environment.world import CHUNK_S
 from missionsim.operations.engine import Engine, Procedure
 
 #: A window is followed this far past the span in hand, to know its peak as it opens.
@@ -23,8 +22,10 @@ def eclipse(engine: Engine, kind: str) -> Procedure:
 
 def station(engine: Engine, name: str) -> Procedure:
     def change(seen: Window | None) -> None:
+        engine.in_view += 1 if seen else -1
+        engine.hold("in_view", engine.in_view > 0)
         if seen:
-            detail = f"rises to {math.degrees(seen.peak):.1f} deg"
+            detail = "" if math.isnan(seen.peak) else f"rises to {math.degrees(seen.peak):.1f} deg"
             engine.log(
                 "passes", "aos", name, detail, values={"peak": seen.peak, "peak_s": seen.peak_s}
             )
@@ -53,7 +54,8 @@ def _follow(
     inside = False
     while True:
         now_s, altered = engine.now_s, engine.next("orbit")
-        until_s = ((now_s + LOOK_AHEAD_S) // CHUNK_S + 1) * CHUNK_S - LOOK_AHEAD_S
+        chunk_s = engine.world.chunk_s
+        until_s = ((now_s + LOOK_AHEAD_S) // chunk_s + 1) * chunk_s - LOOK_AHEAD_S
         found = find(now_s, min(until_s + LOOK_AHEAD_S - 1, engine.end_s))
         edges = [edge for w in found for edge in ((w.start_s, w), (w.stop_s, None))]
         if not (found and found[0].start_s <= now_s):

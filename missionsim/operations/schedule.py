@@ -3,9 +3,13 @@
 import math
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from missionsim.environment.windows import passes
-from missionsim.environment.world import CHUNK_S, Environment
+from missionsim.environment.world import Environment
 from missionsim.mission.ground import CADENCE, Ground
+
+SEARCH_S = 7200.0
 
 
 @dataclass(frozen=True)
@@ -39,7 +43,7 @@ def next_contact(
     opens_s = max(free_s, closes_s - ground.work_every)
     found = _passes(ground, world, opens_s, closes_s, end_s, whole=last is not None)
     shift = [contact for contact in found if contact.start_s < closes_s] or found[:1]
-    return max(shift, key=lambda contact: contact.peak, default=None)
+    return max(shift, key=lambda c: (np.nan_to_num(c.peak), c.stop_s - c.start_s), default=None)
 
 
 def fallback(ground: Ground, world: Environment, missed: Contact, until_s: float) -> Contact | None:
@@ -58,7 +62,7 @@ def _passes(
     found: list[Contact] = []
     start_s, until_s = from_s, to_s
     while ground.stations and start_s < end_s:
-        until_s = min(end_s, max(until_s, start_s) + CHUNK_S / 2)
+        until_s = min(end_s, max(until_s, start_s) + SEARCH_S)
         found = [
             Contact(name, w.start_s, w.stop_s, w.peak, w.peak_s)
             for name, station in ground.stations.items()

@@ -6,6 +6,8 @@ from typing import TypeAlias
 import numpy as np
 
 from missionsim.compiled.records import Array
+from missionsim.flight.estimation import ATTITUDE_SIGNALS, RATE_SIGNALS
+from missionsim.flight.law import laws_of, on_board
 from missionsim.mission.flight import OFF
 from missionsim.mission.model import Mission
 from missionsim.mission.orbit import EARTH_RADIUS
@@ -17,13 +19,6 @@ from missionsim.operations.events import KINDS
 
 Formula: TypeAlias = Callable[[Block], Array]
 Entry: TypeAlias = tuple[str, SignalInfo, Formula]
-
-#: The places on the plant's board of the on-board signals that no actor holds.
-ON_BOARD = {
-    "estimated_spin_rate": "io.spin_rate",
-    "state_of_charge": "charge",
-    "measured_field": "io.field_size",
-}
 
 #: The signals that exist only at the epochs of an event, which carries them in its `values`.
 CARRIED = {
@@ -62,6 +57,7 @@ def _axis_error(block: Block) -> Array:
 def _nutation(block: Block) -> Array:
     platform = block.mission.spacecraft.platform_inertia()
     momentum = np.einsum("ij,jn->in", platform, block.trace["rate"]) + block.trace["fluid"]
+    momentum += block.trace.get("wheels", 0)
     with np.errstate(invalid="ignore"):
         return np.arccos(np.minimum(np.abs(_along_axis(block, momentum)) / _size(momentum), 1))
 
@@ -77,6 +73,10 @@ def _traced(name: str, row: int | None = None) -> Formula:
 
 def _held(name: str) -> Formula:
     return lambda block: block.held[name].at(block.t)
+
+
+def _placed(name: str, unit: str, doc: str) -> Entry:
+    return name, SignalInfo(doc, unit, place=name), _traced(name)
 
 
 def _angle(axis: Triple, sky: str, sign: float) -> Formula:
@@ -96,31 +96,72 @@ def _motion(mission: Mission) -> Iterator[Entry]:
         for target, sky, sign in targets:
             info = SignalInfo(f"From this boresight to the {target} direction.", "deg")
             yield f"{name}.{target}_angle", info, _angle(boresight, sky, sign)
-    if any(law.law == "field_spin_rate" for law in mission.flight.estimation):
-        info = SignalInfo("The on-board estimate of `spin_rate`.", "deg/s", on_board=True)
-        yield "estimated_spin_rate", info, _traced("io.spin_rate")
+
+
+def _flight(mission: Mission) -> Iterator[Entry]:
+    laws = laws_of(mission)
+    made = {thing for law in laws for thing in law.provides()}
+    given = {name: info for law in laws for name, info in law.signals.items()}
+    given |= (RATE_SIGNALS if "rate" in made else {}) | (
+        ATTITUDE_SIGNALS if "attitude" in made else {}
+    )
     if any(sensor.type == "magnetometer" for sensor in mission.spacecraft.sensors.values()):
-        info = SignalInfo("Size of the magnetometer's reading.", "uT", on_board=True)
-        yield "measured_field", info, _traced("io.field_size")
+        given["measured_field"] = on_board(
+            "field_size", "uT", "Size of the magnetometer's reading."
+        )
+    if mission.spacecraft.wheels:
+        given["wheel_load"] = on_board(
+            "wheel_load", "%", "The fullest wheel's momentum over its limit."
+        )
+        stored = SignalInfo("Size of the wheels' momentum.", "N m s", place="wheels")
+        yield "wheel_momentum", stored, lambda b: _size(b.trace["wheels"])
+        yield _placed("wheel_power", "W", "The wheels' load.")
+    for name, info in given.items():
+        yield name, info, _traced(info.place or "")
+    for name, source, unit, doc in (
+        ("pointing_error", "goal", "deg", "First axis of `point` to its true target; else NaN."),
+        ("attitude_error", "goal", "deg", "The whole turn from the true goal; else NaN."),
+        ("attitude_estimate_error", "attitude", "deg", "Estimate to truth; NaN with none."),
+        ("azimuth_estimate_error", "attitude", "deg", "The part of that about the spin axis."),
+        ("rate_estimate_error", "rate", "deg/s", "Size of the estimated less the true rate."),
+    ):
+        if source in made:
+            yield _placed(name, unit, doc)
+    if mission.spacecraft.thrusters:
+        yield (
+            "thrusting",
+            SignalInfo("A thruster fires.", flag=True, on_board=True),
+            _held("thrusting"),
+        )
+        yield "propellant", SignalInfo("Propellant left.", "g", on_board=True), _held("propellant")
+        yield "delta_v", SignalInfo("Given by the thrusters so far.", "m/s"), _held("delta_v")
 
 
 def _orbit() -> Iterator[Entry]:
     height = SignalInfo("Height above the equator's radius.", "km")
     yield "altitude", height, lambda b: _size(b.sky("position").T) - EARTH_RADIUS
     yield "latitude", SignalInfo("Geocentric latitude.", "deg"), _latitude
-    yield "sunlight", SignalInfo("Part of the Sun's disc in view.", "%"), _traced("sunlight")
+    yield _placed("sunlight", "%", "Part of the Sun's disc in view.")
     yield "eclipse", SignalInfo("In the umbra.", flag=True, on_board=True), _held("eclipse")
 
 
 def _power(mission: Mission) -> Iterator[Entry]:
-    yield "power", SignalInfo("All loads.", "W"), _traced("power")
-    yield "rod_power", SignalInfo("The rods' load.", "W"), _traced("rod_power")
-    yield "rod_on", SignalInfo("A rod is driven.", flag=True), _traced("rod_on")
-    adc = SignalInfo("Rods, sensors and loads marked `adc`.", "W")
-    yield "adc_power", adc, lambda b: b["rod_power"] + _held("adc_load")(b)
-    yield "generated_power", SignalInfo("The array's power.", "W"), _traced("generated")
+    yield _placed("power", "W", "All loads.")
+    yield _placed("rod_power", "W", "The rods' load.")
+    yield "rod_on", SignalInfo("A rod is driven.", flag=True, place="rod_on"), _traced("rod_on")
+    adc = SignalInfo("Rods, wheels, sensors and loads marked `adc`.", "W")
+    yield (
+        "adc_power",
+        adc,
+        lambda b: b["rod_power"] + b.trace.get("wheel_power", 0) + _held("adc_load")(b),
+    )
+    yield (
+        "generated_power",
+        SignalInfo("The array's power.", "W", place="generated"),
+        _traced("generated"),
+    )
     if mission.power.battery:
-        charge = SignalInfo("Of the battery, from 0 to 1.", "%", on_board=True)
+        charge = SignalInfo("Of the battery, from 0 to 1.", "%", on_board=True, place="charge")
         yield "state_of_charge", charge, _traced("charge")
 
 
@@ -128,7 +169,11 @@ def _operations(mission: Mission) -> Iterator[Entry]:
     modes = (OFF, *mission.flight.modes)
     mode = SignalInfo("`off` until activation, then a mode.", choices=modes, on_board=True)
     yield "mode", mode, _held("mode")
-    for name, doc in (("in_contact", "A pass is being worked."), ("shedding", "Loads are shed.")):
+    for name, doc in (
+        ("in_contact", "A pass is being worked."),
+        ("in_view", "A station is above its mask."),
+        ("shedding", "Loads are shed."),
+    ):
         yield name, SignalInfo(doc, flag=True, on_board=True), _held(name)
     for name, unit, doc in (
         ("elapsed", "h", "Time since separation."),
@@ -156,7 +201,14 @@ def _data(mission: Mission) -> Iterator[Entry]:
 
 
 def _entries(mission: Mission) -> list[Entry]:
-    return [*_operations(mission), *_motion(mission), *_orbit(), *_power(mission), *_data(mission)]
+    return [
+        *_operations(mission),
+        *_motion(mission),
+        *_flight(mission),
+        *_orbit(),
+        *_power(mission),
+        *_data(mission),
+    ]
 
 
 def formulas_of(mission: Mission) -> dict[str, Formula]:
@@ -169,6 +221,7 @@ def scope_of(mission: Mission) -> Scope:
         "mode": tuple(mission.flight.modes),
         "station": mission.ground.station_names,
         "protection": tuple(mission.flight.protection),
+        "thruster": tuple(mission.spacecraft.thrusters),
         "command": tuple(CommandEntry.kinds),
     }
     events = {kind: subjects.get(subject, ()) for kind, (subject, _) in KINDS.items()}

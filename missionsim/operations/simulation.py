@@ -19,7 +19,9 @@ from missionsim.operations.computer import Computer
 from missionsim.operations.director import Director
 from missionsim.operations.engine import Engine
 from missionsim.operations.events import Event
+from missionsim.operations.own_actor import own_actor
 from missionsim.operations.power import shedding
+from missionsim.operations.propulsion import propulsion
 from missionsim.operations.protection import protection
 from missionsim.operations.recorder import Recorder
 from missionsim.operations.separation import separation
@@ -63,6 +65,10 @@ class Simulation:
             start(bursts(engine, computer, mission.ground.determination))
             start(self.team.analysts.work())
         start(self.team.work())
+        if mission.spacecraft.thrusters:
+            start(propulsion(engine, computer))
+        for actor in mission.actors:
+            start(own_actor(engine, computer, self.team, actor))
         start(geometry.reentry(engine))
         state, period_s = ("attitude", "rate"), mission.output.sample_period
         self._samples = Sampler(period_s, (*state, "charge"), ("position", "velocity"))

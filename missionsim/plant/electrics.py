@@ -4,7 +4,8 @@ from typing import Any
 
 from missionsim.compiled.jit import inlined
 from missionsim.compiled.records import Record
-from missionsim.compiled.vectors import ZERO, add_scaled, row, store
+from missionsim.compiled.vectors import ZERO, Matrix, add_scaled, apply, dot, row, store
+from missionsim.environment.table import scalar_at, vector_at
 
 
 @inlined
@@ -13,20 +14,29 @@ def drive_rods(bus: Record, duty: Any, io: Record, truth: Record) -> None:
     bus.duty_used -= duty[bus.duty_slot]
     blocked = bus.inhibited or bus.duty_used >= bus.duty_allowed or truth.charge <= 0.0
     dipole, power, on = ZERO, 0.0, False
-    if not blocked:
-        for i in range(bus.rods):
-            if not bus.stuck[i]:
-                bus.commands[i] = min(1.0, max(-1.0, io.rod[i]))
-            command = bus.commands[i]
-            dipole = add_scaled(dipole, command, row(bus.dipoles, i))
-            power += command * command * bus.watts[i]
-            on |= command != 0.0
+    for i in range(bus.rods):
+        if not bus.stuck[i]:
+            bus.commands[i] = min(1.0, max(-1.0, io.rod[i]))
+        io.rod_sent[i] = command = 0.0 if blocked else bus.commands[i]
+        dipole = add_scaled(dipole, command, row(bus.dipoles, i))
+        power += command * command * bus.watts[i]
+        on |= command != 0.0
     duty[bus.duty_slot] = on
     bus.duty_used += on
     bus.on_ticks += on
     bus.duty_slot = bus.duty_slot + 1 if bus.duty_slot + 1 < len(duty) else 0
     store(truth.dipole, dipole)
-    truth.rod_on, truth.rod_power, truth.power = 1.0 * on, power, power + bus.load
+    truth.rod_on, truth.rod_power, truth.power = 1.0 * on, power, power + bus.load + bus.thrusters
+
+
+@inlined
+def generate(bus: Record, sky: Record, u: float, to_body: Matrix, sunlight: float) -> float:
+    power = bus.array
+    if bus.panel_count and sunlight:
+        sun = apply(to_body, vector_at(sky.sun, u))
+        for i in range(bus.panel_count):
+            power += max(0.0, dot(row(bus.panels, i), sun))
+    return power * sunlight * scalar_at(sky.flux, u)
 
 
 @inlined

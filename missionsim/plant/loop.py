@@ -9,6 +9,7 @@ from missionsim.compiled import calls
 from missionsim.compiled.jit import inlined, kernel
 from missionsim.compiled.records import Record
 from missionsim.compiled.vectors import (
+    ZERO,
     Quaternion,
     Vector,
     add,
@@ -19,11 +20,12 @@ from missionsim.compiled.vectors import (
     store_quaternion,
     vector,
 )
-from missionsim.environment.table import SEGMENT_S, scalar_at
-from missionsim.mission.spacecraft import MAX_ACTUATORS
-from missionsim.plant.electrics import charge, drive_rods
-from missionsim.plant.motion import Surroundings, step, surroundings
+from missionsim.environment.table import SEGMENT_S
+from missionsim.mission.actuators import MAX_ACTUATORS
+from missionsim.plant.electrics import charge, drive_rods, generate
+from missionsim.plant.motion import Drive, Surroundings, step, surroundings
 from missionsim.plant.parameters import MAX_TURN
+from missionsim.plant.wheels import drive_wheels, read_wheels
 
 #: Steps in a tick are capped, so that a run that has blown up still ends.
 MAX_STEPS = 4096
@@ -43,16 +45,27 @@ call: Any = calls.call
 
 
 @inlined
-def run_flight_software(clock: Record, laws: Any, io: Record) -> None:
+def run_flight_software(
+    clock: Record, routines: Any, truth: Record, sky: Record, io: Record
+) -> None:
+    sensors, _, laws = routines
     sensing = True
     if clock.cycle:
         ticks = (clock.now_us - clock.cycle_start) // clock.period_us
         sensing = ticks % clock.cycle < clock.sensing
-    io.field_valid = 1.0 if sensing else 0.0
-    if not sensing:
+        if sensing:
+            store(truth.dipole, ZERO)
+    io.t, io.charge = truth.t, truth.charge
+    io.sin_latitude = truth.position[2] / norm(vector(truth.position))
+    for i in range(len(sensors)):
+        call(sensors[i, 0], (truth, sky, io, sensors[i, 1]))
+    io.field_valid, io.goal_set = 1.0 if sensing else 0.0, 0.0
+    if sensing:
+        store(io.known_field, vector(io.field))
+    else:
         store(io.field, (math.nan, math.nan, math.nan))
     for i in range(MAX_ACTUATORS):
-        io.rod[i] = 0.0
+        io.rod[i] = io.wheel[i] = 0.0
     for i in range(len(laws)):
         call(laws[i, 0], (io, laws[i, 1]))
     if clock.cycle and sensing:
@@ -77,7 +90,7 @@ def keep(truth: Record, around: Surroundings, q: Quaternion, w: Vector, fluid: V
 @kernel
 def advance(
     until_us: int,
-    records: tuple[Any, Any, Any, Any, Any],
+    records: tuple[Any, ...],
     routines: tuple[Any, Any, Any],
     table: Any,
     duty: Any,
@@ -92,7 +105,7 @@ def advance(
     """
     clock, body, bus = records[0][0], records[1][0], records[2][0]
     truth, io = records[3][0], records[4][0]
-    sensors, loggers, laws = routines
+    wheels, loggers = records[5][0], routines[1]
     watched, bands = guards
     traced, rows = trace
     q, w, fluid = quaternion(truth.attitude), vector(truth.rate), vector(truth.fluid)
@@ -105,9 +118,11 @@ def advance(
         around = Surroundings(
             matrix(truth.to_body), vector(truth.position), field, torque, truth.sunlight
         )
-    tripped = -1
+    tripped, drive = -1, Drive(ZERO, False, ZERO, ZERO)
     while clock.now_us < until_us and tripped < 0 and clock.rows + MAX_STEPS <= rows.shape[1]:
-        wanted = io.period * max(norm(w) * (1 / MAX_TURN), 1 / body.max_step)
+        # Stored momentum makes the body nutate as a spin would.
+        rate = norm(w) + (norm(vector(truth.wheels)) * body.nimbleness if wheels.count else 0.0)
+        wanted = io.period * max(rate * (1 / MAX_TURN), 1 / body.max_step)
         steps = 1 if wanted <= 1.0 else (math.ceil(wanted) if wanted < MAX_STEPS else MAX_STEPS)
         h = io.period / steps
         for k in range(steps):
@@ -116,22 +131,21 @@ def advance(
             sky, u = table[segment], place - segment
             truth.t, truth.u = clock.now_us / 1e6 + k * h, u
             keep(truth, around, q, w, fluid)
-            truth.generated = bus.array * around.sunlight * scalar_at(sky.flux, u)
+            truth.generated = generate(bus, sky, u, around.to_body, around.sunlight)
             if k == 0:
-                io.sin_latitude = around.position[2] / norm(around.position)
-                io.charge = truth.charge
-                for i in range(len(sensors)):
-                    call(sensors[i, 0], (truth, sky, io, sensors[i, 1]))
-                run_flight_software(clock, laws, io)
+                stored = read_wheels(wheels, w, io, truth) if wheels.count else ZERO
+                run_flight_software(clock, routines, truth, sky, io)
                 drive_rods(bus, duty, io, truth)
+                torque = drive_wheels(wheels, w, io, truth) if wheels.count else ZERO
+                dipole = add(vector(truth.dipole), vector(body.residual))
+                drive = Drive(dipole, body.mechanical != 0, stored, torque)
             for i in range(len(loggers)):
                 call(loggers[i, 0], (truth, sky, io, loggers[i, 1]))
             for i in range(len(traced)):
                 rows[i, clock.rows] = board[traced[i]]
             clock.rows += 1
             charge(bus, truth, h)
-            dipole = add(vector(truth.dipole), vector(body.residual))
-            around, q, w, fluid = step(body, sky, u, h, around, dipole, q, w, fluid)
+            around, q, w, fluid = step(body, sky, u, h, around, drive, k * h, q, w, fluid)
         clock.now_us += clock.period_us
         for i in range(len(watched)):
             if board[watched[i]] < bands[i, 0] or board[watched[i]] > bands[i, 1]:

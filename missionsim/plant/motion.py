@@ -1,4 +1,4 @@
-"""One step of the rigid body and its dampers under the torques of the environment.
+"""One step of the rigid body, its dampers and wheels under the torques of the environment.
 
 Rates take a classical Runge-Kutta step. The attitude turns by the Magnus expansion of the same
 stages, which is exact for a steady spin. Torques are found at the start, middle and end of the
@@ -42,6 +42,16 @@ class Surroundings(NamedTuple):
     sunlight: float
 
 
+class Drive(NamedTuple):
+    """What the actuators do through one tick."""
+
+    dipole: Vector
+    #: Whether there are wheels or thrusters. The wheels' momentum is that at the tick.
+    mechanical: bool
+    wheel_momentum: Vector
+    wheel_torque: Vector
+
+
 @inlined
 def surroundings(body: Record, sky: Record, u: float, q: Quaternion) -> Surroundings:
     to_body = inertial_to_body(q)
@@ -80,14 +90,18 @@ def sunlight(height: float) -> float:
 
 @inlined
 def slopes(
-    body: Record, around: Surroundings, dipole: Vector, w: Vector, fluid: Vector
+    body: Record, around: Surroundings, drive: Drive, since_s: float, w: Vector, fluid: Vector
 ) -> tuple[Vector, Vector]:
     """Return the rates of change of the body rate and of the fluid's momentum."""
+    dipole = drive.dipole
     if body.eddy:
         dipole = add_scaled(dipole, body.eddy, cross(w, around.field))
     external = add(around.torque, cross(dipole, around.field))
     friction = sub(apply(matrix(body.drive), w), apply(matrix(body.decay), fluid))
     momentum = add(apply(matrix(body.platform), w), fluid)
+    if drive.mechanical:
+        external = sub(add(external, vector(body.thrust_torque)), drive.wheel_torque)
+        momentum = add(momentum, add_scaled(drive.wheel_momentum, since_s, drive.wheel_torque))
     return apply(matrix(body.inverse), add(sub(external, friction), cross(momentum, w))), friction
 
 
@@ -108,23 +122,28 @@ def step(
     u: float,
     h: float,
     start: Surroundings,
-    dipole: Vector,
+    drive: Drive,
+    since_s: float,
     q: Quaternion,
     w: Vector,
     fluid: Vector,
 ) -> tuple[Surroundings, Quaternion, Vector, Vector]:
-    """Advance by h seconds from the point u of the segment `sky`."""
+    """Advance by h seconds from the point u of the segment `sky`, `since_s` after the tick."""
     half, du = 0.5 * h, h * (1 / SEGMENT_S)
-    a1, f1 = slopes(body, start, dipole, w, fluid)
+    a1, f1 = slopes(body, start, drive, since_s, w, fluid)
     q_middle = turned(q, add_scaled(scale(half, w), 0.125 * h * h, a1))
     middle = surroundings(body, sky, u + 0.5 * du, q_middle)
-    a2, f2 = slopes(body, middle, dipole, add_scaled(w, half, a1), add_scaled(fluid, half, f1))
-    a3, f3 = slopes(body, middle, dipole, add_scaled(w, half, a2), add_scaled(fluid, half, f2))
+    a2, f2 = slopes(
+        body, middle, drive, since_s + half, add_scaled(w, half, a1), add_scaled(fluid, half, f1)
+    )
+    a3, f3 = slopes(
+        body, middle, drive, since_s + half, add_scaled(w, half, a2), add_scaled(fluid, half, f2)
+    )
     w4 = add_scaled(w, h, a3)
     curving = add_scaled(add(add(a1, a2), a3), 0.5, cross(w, w4))
     q = turned(q, add_scaled(scale(h, w), h * h * (1 / 6), curving))
     end = surroundings(body, sky, u + du, q)
-    a4, f4 = slopes(body, end, dipole, w4, add_scaled(fluid, h, f3))
+    a4, f4 = slopes(body, end, drive, since_s + h, w4, add_scaled(fluid, h, f3))
     w = add_scaled(w, h * (1 / 6), add_scaled(add(a1, a4), 2.0, add(a2, a3)))
     fluid = add_scaled(fluid, h * (1 / 6), add_scaled(add(f1, f4), 2.0, add(f2, f3)))
     return end, q, w, fluid

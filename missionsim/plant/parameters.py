@@ -6,9 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from missionsim.compiled.records import record_of
-from missionsim.environment.orbit import MU_EARTH
+from missionsim.flight.actuation import rod_dipoles
+from missionsim.mission.actuators import MAX_ACTUATORS
 from missionsim.mission.model import Mission
-from missionsim.mission.spacecraft import MAX_ACTUATORS, Spacecraft
+from missionsim.mission.orbit import MU_EARTH
+from missionsim.mission.power import MAX_PANELS
+from missionsim.mission.spacecraft import Spacecraft
 
 SOLAR_PRESSURE = 1361.0 / 299792458.0  # N/m^2 at 1 au
 #: No step turns the body further than this, in radians, or lasts longer than this, in seconds.
@@ -39,6 +42,9 @@ def body_record(mission: Mission) -> NDArray[Any]:
             "disc": shape.disc_area if shape else 0.0,
             "faces": shape.face_areas if shape else np.zeros(3),
             "offset": craft.center_of_mass,
+            "nimbleness": 1 / np.linalg.eigvalsh(platform)[0],
+            "mechanical": bool(craft.wheels or craft.thrusters),
+            "thrust_torque": np.zeros(3),
         }
     )
 
@@ -50,22 +56,27 @@ def damper_matrices(craft: Spacecraft) -> tuple[NDArray[Any], NDArray[Any]]:
         return np.zeros((3, 3)), np.zeros((3, 3))
     axes = np.array([ring.axis for ring in rings]).T
     friction = np.array([ring.friction_in(craft) for ring in rings])
-    inertia = np.array([ring.inertia for ring in rings])
+    inertia = np.array([ring.rotor_inertia for ring in rings])
     return (axes * friction) @ axes.T, (axes * friction / inertia) @ np.linalg.pinv(axes)
 
 
 def electrics_record(mission: Mission) -> NDArray[Any]:
     """Return the constants of the rods and the power system, and the switches that actors set."""
     power, rods = mission.power, list(mission.spacecraft.rods.values())
-    dipoles, watts = np.zeros((MAX_ACTUATORS, 3)), np.zeros(MAX_ACTUATORS)
-    for i, rod in enumerate(rods):
-        dipoles[i], watts[i] = rod.dipole * np.array(rod.axis), rod.power
+    watts, panels = np.zeros(MAX_ACTUATORS), np.zeros((MAX_PANELS, 3))
+    watts[: len(rods)] = [rod.watts for rod in rods]
+    fitted = list(power.array.panels.values()) if power.array else []
+    for i, panel in enumerate(fitted):
+        panels[i] = panel.power * np.array(panel.normal)
     duty, battery = power.rod_duty, power.battery
     window = duty_ticks(mission)
     return record_of(
         {
             "rods": len(rods),
-            "dipoles": dipoles,
+            "dipoles": rod_dipoles(mission),
+            "panel_count": len(fitted),
+            "panels": panels,
+            "thrusters": 0.0,
             "watts": watts,
             "commands": np.zeros(MAX_ACTUATORS),
             "stuck": np.zeros(MAX_ACTUATORS, int),

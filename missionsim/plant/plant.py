@@ -13,14 +13,19 @@ from missionsim.compiled.records import Array, Record, record_of
 from missionsim.environment.table import SEGMENT
 from missionsim.environment.world import Environment
 from missionsim.flight.io import ESTIMATES, IO
-from missionsim.flight.law import Law
+from missionsim.flight.law import Law, laws_of
+from missionsim.flight.laws.own import PythonLaw
 from missionsim.mission.flight import Alternation, LawSettings
 from missionsim.mission.model import Mission
+from missionsim.mission.problems import InputError, Problem
 from missionsim.plant import loop
 from missionsim.plant.health import PartHealth
+from missionsim.plant.monitor import models, monitor
 from missionsim.plant.parameters import body_record, duty_ticks, electrics_record
 from missionsim.plant.sensors.base import SensorModel
 from missionsim.plant.truth import TRUTH
+from missionsim.plant.user_code import OwnLaw
+from missionsim.plant.wheels import wheels_record
 
 # Not a power of two, so that the rows of the trace do not share cache sets.
 TRACE_STEPS = 40_008
@@ -29,11 +34,6 @@ TRACED = (
     "attitude",
     "rate",
     "fluid",
-    "sunlight",
-    "rod_on",
-    "rod_power",
-    "power",
-    "generated",
     "charge",
 )
 
@@ -44,6 +44,7 @@ class Part:
 
     address: int
     own: NDArray[Any]
+    user: OwnLaw | None = None
 
 
 def _calls(parts: Sequence[Part]) -> NDArray[np.int64]:
@@ -70,7 +71,15 @@ class Plant:
         self._board = np.zeros((TRUTH.itemsize + IO.itemsize) // 8)
         truth, io = np.split(self._board, [TRUTH.itemsize // 8])
         clock, bus = np.zeros(1, loop.CLOCK), electrics_record(mission)
-        self._records = (clock, body_record(mission), bus, truth.view(TRUTH), io.view(IO))
+        self._records = (
+            clock,
+            body_record(mission),
+            bus,
+            truth.view(TRUTH),
+            io.view(IO),
+            wheels_record(mission),
+        )
+        self._wheels: Record = self._records[5][0]
         self._clock: Record = clock[0]
         self._bus: Record = bus[0]
         self._truth: Record = self._records[3][0]
@@ -92,7 +101,15 @@ class Plant:
             self._sensors[name] = sensor, part
         self._loggers = {name: part for name, (s, part) in self._sensors.items() if s.logs}
         self._laws: Sequence[Part] = ()
-        self._routines = [_calls(())] * 3
+        self._models: list[Part] = []
+        self._monitors: list[Part] = []
+        if any(law.uses_models or law.provides() for law in laws_of(mission)):
+            ephemeris = all(sensor.type != "gps" for sensor in mission.spacecraft.sensors.values())
+            own = record_of({"ephemeris": ephemeris, "spin_axis": mission.spacecraft.spin_axis})
+            self._models, self._monitors = (
+                [Part(routine(f, TRUTH, SEGMENT, IO, own.dtype), own)] for f in (models, monitor)
+            )
+        self._routines = [_calls(()), _calls(self._monitors), _calls(())]
         self.guard([])
 
     @property
@@ -114,11 +131,16 @@ class Plant:
         """Set the motion, with the dampers' fluid at rest in the body."""
         craft = self._mission.spacecraft
         self._truth["attitude"], self._truth["rate"] = attitude, rate
-        self._truth["fluid"] = (craft.inertia - craft.platform_inertia()) @ rate
+        self._truth["fluid"] = sum(
+            r.rotor_inertia * np.outer(r.axis, r.axis) @ rate for r in craft.dampers.values()
+        )
+        self._wheels["momentum"] += self._wheels["inertia"] * (self._wheels["axes"] @ rate)
 
     def start_sensors(self) -> None:
+        sensors = [part for sensor, part in self._sensors.values() if not sensor.logs]
         # Flight software reads the first sensor of each type, so that one writes last.
-        self._routines[0] = _calls([part for s, part in self._sensors.values() if not s.logs][::-1])
+        self._routines[0] = _calls([*self._models, *sensors[::-1]])
+        self._wheels["powered"] = 1
 
     def degrade(self, parts: Mapping[str, PartHealth]) -> None:
         """Set every part to its design, but for these faults."""
@@ -130,7 +152,18 @@ class Plant:
             bus["watts"][i], bus["stuck"][i] = design["watts"][i] * (not health.dead), health.stuck
             if health.stuck_at is not None:
                 bus["commands"][i] = health.stuck_at
-        bus["array"] = design["array"] * parts.get("array", well).gain
+        wheels, made = self._wheels, wheels_record(mission)[0]
+        for i, name in enumerate(mission.spacecraft.wheels):
+            health = parts.get(name, well)
+            wheels["torque"][i] = made["torque"][i] * health.gain * (not health.dead)
+            wheels["idle"][i], wheels["stuck"][i] = (
+                made["idle"][i] * (not health.dead),
+                health.stuck,
+            )
+            if health.stuck_at is not None:
+                wheels["commands"][i] = health.stuck_at
+        for name in ("array", "panels"):
+            bus[name] = design[name] * parts.get("array", well).gain
         bus["per_joule"] = design["per_joule"] / parts.get("battery", well).gain
         for name, (sensor, part) in self._sensors.items():
             sensor.degrade(part.own[0], mission, parts.get(name, well))
@@ -145,11 +178,11 @@ class Plant:
     def start_logging(self) -> None:
         for part in self._loggers.values():
             part.own["started"] = part.own["logged"] = 0
-        self._routines[1] = _calls(list(self._loggers.values()))
+        self._routines[1] = _calls([*self._monitors, *self._loggers.values()])
 
     def stop_logging(self) -> dict[str, Array]:
         """Return the entries of each sensor that logs."""
-        self._routines[1] = _calls(())
+        self._routines[1] = _calls(self._monitors)
         records = {name: part.own[0] for name, part in self._loggers.items()}
         return {name: own["entries"][: own["logged"]].copy() for name, own in records.items()}
 
@@ -157,6 +190,9 @@ class Plant:
         """Return a law with fresh memory, ready for `run_laws`."""
         assert isinstance(law, Law)
         own = record_of(law.record(self._mission))
+        if isinstance(law, PythonLaw):
+            user = OwnLaw(law, self.io, own[0])
+            return Part(user.address, own, user)
         return Part(routine(type(law).step, IO, own.dtype), own)
 
     def run_laws(self, laws: Sequence[Part]) -> None:
@@ -172,11 +208,19 @@ class Plant:
     def switch(self, load_w: float, rods_inhibited: bool) -> None:
         self._bus["load"], self._bus["inhibited"] = load_w, rods_inhibited
 
+    def thrust(self, torque: Any, power_w: float) -> None:
+        self._records[1][0]["thrust_torque"], self._bus["thrusters"] = torque, power_w
+
+    def motion(self) -> tuple[Array, Array]:
+        """Return the true matrix from inertial to body axes, and the true rate."""
+        return self._truth["to_body"], self._truth["rate"]
+
     def read(self, name: str) -> float:
         return float(self._board[_places(name)[0]])
 
     def guard(self, bands: Sequence[tuple[str, float, float]]) -> None:
         """Stop after any tick at which one of these fields is outside its band."""
+        bands = [*bands, ("io.failed", 0.0, 0.0)]
         self._guards = (
             np.array([_places(name)[0] for name, _, _ in bands], np.int64),
             np.array([band[1:] for band in bands], float).reshape(-1, 2),
@@ -198,6 +242,12 @@ class Plant:
             self._guards,
             (self._traced, self._rows),
         )
+        if self.io["failed"]:
+            failures = (law.user.failure() for law in self._laws if law.user)
+            unknown = Problem(
+                "a law of your own failed. Fly it with 'compiled: false' to see where."
+            )
+            raise next(filter(None, failures), InputError(unknown))
         return tripped >= 0
 
     def take_trace(self) -> dict[str, Array]:

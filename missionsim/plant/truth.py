@@ -11,6 +11,7 @@ TRUTH = layout(
     position=3,  # GCRS.
     fluid=3,  # The dampers' axial momentum, in body axes.
     torque=3,  # All but the magnetic torques, in body axes.
+    wheels=3,  # Their momentum against the body, at the last tick.
     dipole=3,  # Of the rods.
     # Where `t` falls in its segment of the environment table, from 0 to 1.
     u=(),
@@ -20,4 +21,11 @@ TRUTH = layout(
     power=(),
     generated=(),
     charge=(),
+    wheel_power=(),
+    # From `monitor`.
+    pointing_error=(),
+    attitude_error=(),
+    attitude_estimate_error=(),
+    azimuth_estimate_error=(),
+    rate_estimate_error=(),
 )

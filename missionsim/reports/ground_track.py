@@ -33,13 +33,18 @@ def ground_track(result: Result) -> dict[str, Any] | None:
         "longitude": packed(np.degrees(longitude)),
         "acting": packed(np.searchsorted(edges, t_s) % 2),
         "bands": [[name, math.degrees(low), math.degrees(high)] for name, low, high in bands],
-        "stations": [_view(name, site, radius) for name, site in mission.ground.stations.items()],
+        "stations": [
+            _view(name, site, radius)
+            for name, site in mission.ground.stations.items()
+            if site.latitude is not None
+        ],
     }
 
 
 def _view(name: str, station: Station, radius: float) -> dict[str, Any]:
     """Return a station, and the circle within which it sees a craft at this distance."""
-    reach = math.acos(EARTH_RADIUS / radius * math.cos(station.mask)) - station.mask
+    assert station.latitude is not None and station.longitude is not None
+    reach = station.reach(max(radius, EARTH_RADIUS))
     bearing, sin, cos = np.linspace(0, math.tau, 181), math.sin(reach), math.cos(reach)
     north, level = math.sin(station.latitude), math.cos(station.latitude)
     latitude = np.arcsin(np.clip(north * cos + level * sin * np.cos(bearing), -1, 1))

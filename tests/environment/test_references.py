@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import missionsim
-from missionsim.environment.field import field_at, igrf_coefficients
+from missionsim.environment.field import coefficients_of, field_at
 from missionsim.environment.geometry import site
 from missionsim.environment.sky import Clock
 from missionsim.environment.windows import passes, shadows
@@ -27,7 +27,7 @@ def local_field(year, latitude, longitude, height_km, degree=13):
     latitude, longitude = np.radians([latitude, longitude])
     place, up = site(Station(latitude=latitude, longitude=longitude, altitude=height_km * 1e3))
     east = np.array([-np.sin(longitude), np.cos(longitude), 0])
-    field = field_at(igrf_coefficients(year)[:, : degree + 1], place[None])[0] * 1e9
+    field = field_at(coefficients_of("igrf", year)[:, : degree + 1], place[None])[0] * 1e9
     return np.array([np.cross(up, east), east, -up]) @ field
 
 

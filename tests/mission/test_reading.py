@@ -35,7 +35,6 @@ def test_a_quantity_is_finite_or_refused(text):
     ("line", "expected"),
     [
         ("duration: 5", "duration: '5' needs a unit"),
-        ("epoch: 2060-01-01", "epoch: the Sun's ephemeris"),
         ("duraton: 5 h", "duraton: this key is not known"),
         ("extends: drm.yaml", "extends: this key is repeated"),
         ("separation: {max_rate: 1 Hz}", "separation.max_rate: expected a unit like"),

@@ -1,5 +1,7 @@
-"""The laws. Importing this package makes each known to the mission reader."""
+"""The laws. Importing this package makes each file's known to the mission reader."""
 
-from missionsim.flight.laws import axial_spinup, bdot, fixed_dipole, spin_rate
+from importlib import import_module
+from pkgutil import iter_modules
 
-__all__ = ["axial_spinup", "bdot", "fixed_dipole", "spin_rate"]
+for _module in iter_modules(__path__):
+    import_module(f"{__name__}.{_module.name}")

@@ -5,6 +5,7 @@ from typing import Any
 
 from missionsim.compiled.records import Record
 from missionsim.compiled.vectors import ZERO, cross, dot, store, vector
+from missionsim.flight.estimation import RATE_SIGNALS
 from missionsim.flight.law import Law
 from missionsim.mission.model import Mission
 from missionsim.mission.section import key
@@ -39,6 +40,7 @@ class FieldSpinRate(Law, kind="field_spin_rate"):
     """
 
     needs = ("magnetometer",)
+    signals = {"estimated_spin_rate": RATE_SIGNALS["estimated_spin_rate"]}
     step = staticmethod(field_spin_rate)
 
     time_constant: Period = key("Averaging time.", "60 s")

@@ -1,5 +1,7 @@
-"""The sensors. Importing this package makes each known to the mission reader."""
+"""The sensors. Importing this package makes each file's known to the mission reader."""
 
-from missionsim.plant.sensors import horizon, magnetometer
+from importlib import import_module
+from pkgutil import iter_modules
 
-__all__ = ["horizon", "magnetometer"]
+for _module in iter_modules(__path__):
+    import_module(f"{__name__}.{_module.name}")

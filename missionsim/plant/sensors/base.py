@@ -17,6 +17,7 @@ import numpy as np
 from missionsim.compiled.jit import inlined
 from missionsim.compiled.noise import stream_key
 from missionsim.compiled.records import Record
+from missionsim.compiled.vectors import Vector
 from missionsim.mission.model import Mission
 from missionsim.mission.spacecraft import Sensor
 from missionsim.plant.health import PartHealth
@@ -48,6 +49,16 @@ class SensorModel(Sensor):
             own["bias"] = np.add(nominal["bias"], health.bias)
         if health.dead and "reading" in nominal:
             own["reading"] = 0.0
+
+
+@inlined
+def _level(x: float, step: float, limit: float) -> float:
+    return min(limit, max(-limit, step * np.rint(x / step) if step else x))
+
+
+@inlined
+def digitized(a: Vector, step: float, limit: float) -> Vector:
+    return _level(a[0], step, limit), _level(a[1], step, limit), _level(a[2], step, limit)
 
 
 @inlined

@@ -23,7 +23,7 @@ from missionsim.compiled.vectors import (
     unit,
     vector,
 )
-from missionsim.environment.geometry import FLATTENING
+from missionsim.environment.geometry import FLATTENING, stretched
 from missionsim.environment.table import vector_at
 from missionsim.mission.model import Mission
 from missionsim.mission.orbit import EARTH_RADIUS
@@ -43,8 +43,7 @@ def depth_in_earth(look: Vector, position: Vector, pole: Vector, limb_m: float) 
     """Return a smooth measure, positive when the line of sight meets the limb's ellipsoid."""
     radius = EARTH_RADIUS + limb_m
     stretch = radius / (radius - FLATTENING * EARTH_RADIUS) - 1.0
-    look = add_scaled(look, stretch * dot(look, pole), pole)
-    position = add_scaled(position, stretch * dot(position, pole), pole)
+    look, position = stretched(look, pole, stretch), stretched(position, pole, stretch)
     distance2 = dot(position, position)
     tangent = math.sqrt(max(distance2 - radius * radius, 0.0))
     return (-dot(look, position) / norm(look) - tangent) / math.sqrt(distance2)

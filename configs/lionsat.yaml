@@ -1,0 +1,135 @@
+# LionSat, a spinner that knows its attitude from its solar panels and a magnetometer, with no gyro.
+# Source: Hur, Melton and Spencer, Penn State; sections below are that paper's.
+#
+# It is released with its spin axis in the orbit plane, turns it to the normal, and then spins up.
+format: 1
+name: LionSat
+epoch: 2007-03-21T00:00:00Z  # assumed: puts the Sun in the plane of the orbit, as section 5 has it
+duration: 2 d                # assumed
+
+orbit:
+  elements: {semi_major_axis: 6778.14 km, inclination: 52 deg}  # published: 2
+  gravity: j2
+
+environment:
+  atmosphere: nrlmsise00  # assumed
+
+spacecraft:
+  mass: 30 kg                                          # published: 1
+  inertia: {value: [0.55, 0.55, 0.65], unit: kg m^2}   # assumed: the paper says only that it is oblate
+  spin_axis: z                                         # published: 1
+  axis_sense: normal
+  shape: {box: [0.36 m, 0.36 m, 0.4 m]}                # assumed: the volume of the octagon
+  center_of_mass: [0 mm, 0 mm, 5 mm]                   # assumed
+  residual_dipole: [0 A m^2, 0 A m^2, 0.05 A m^2]      # assumed
+  rods:  # published: 5
+    rod_z: {axis: z, dipole: 10 A m^2, power: 1 W}
+    rod_x: {axis: x, dipole: 10 A m^2, power: 1 W}
+  sensors:
+    # Assumed. The rods' own field is larger than the Earth's, so they must take turns with it.
+    magnetometer: {type: magnetometer, noise: 100 nT, stray: 7 uT/(A m^2), power: 0.3 W}
+    # Assumed, to give the published 5 deg at 3 sigma: half of the variance is fixed for each panel.
+    panels: {type: sun_cells, noise: 2.3 %, gain_error: 2.3 %}
+
+separation:
+  attitude: [0, 0.70711, 0, 0.70711]       # published: the spin axis in the orbit plane, 2
+  rate: {value: [0, 0, 30], unit: deg/s}   # published: figure 5
+
+flight:
+  period: 0.1 s  # assumed
+  estimation:
+    - {law: field_rate_filter}  # published: 3. Ours predicts through the rods' turn, with no reset.
+    - {law: sun_from_cells, threshold: 10 %, least: 85 %}  # published: appendix
+    - {law: triad, sun_error: 1.7 deg, field_error: 0.3 deg, every: 3 s}  # published: twice a turn, 2
+    - {law: propagate_attitude}  # published: 2
+  modes:
+    settle:
+      next: [{to: turn, when: attitude_known and time_in_mode >= 2 min}]
+    turn:
+      alternate: {sense: 50 s, torque: 50 s}  # assumed: the filter's published time to settle
+      control:
+        - {law: shigehara, rod: rod_z, rate: 30 deg/s}  # published: 4
+        - {law: nutation_damping, rod: rod_z, start: 3 deg/s, stop: 0.3 deg/s}  # published: 4
+      next: [{to: spinup, when: estimated_axis_error <= 2.5 deg and fix_age < 5 s}]
+    spinup:
+      alternate: {sense: 50 s, torque: 50 s}
+      control:
+        - {law: shigehara, rod: rod_z, spin_rod: rod_x, rate: 60 deg/s}
+        - {law: nutation_damping, rod: rod_z, start: 3 deg/s, stop: 0.3 deg/s}
+      next: [{to: science, when: estimated_spin_rate >= 59 deg/s}]
+    science:
+      alternate: {sense: 50 s, torque: 50 s}
+      control:
+        - {law: shigehara, rod: rod_z, spin_rod: rod_x, rate: 60 deg/s, axis_deadband: 2.5 deg}
+        - {law: nutation_damping, rod: rod_z, start: 3 deg/s, stop: 0.3 deg/s}
+    safe: {}
+  protection:  # assumed
+    low_battery:
+      {when: state_of_charge < 30 %, persistence: 60 s, to: safe, recover: {when: state_of_charge > 70 %}}
+
+power:
+  array:
+    panels:  # Assumed, to give the published 20 W with the Sun in the spin plane.
+      side_0: {normal: x, power: 7.85 W}
+      side_1: {normal: [1, 1, 0], power: 7.85 W}
+      side_2: {normal: y, power: 7.85 W}
+      side_3: {normal: [-1, 1, 0], power: 7.85 W}
+      side_4: {normal: -x, power: 7.85 W}
+      side_5: {normal: [-1, -1, 0], power: 7.85 W}
+      side_6: {normal: -y, power: 7.85 W}
+      side_7: {normal: [1, -1, 0], power: 7.85 W}
+      top: {normal: z, power: 14 W}
+      bottom: {normal: -z, power: 14 W}
+  battery: {capacity: 40 Wh, initial: 80 %}  # assumed
+  loads:  # assumed
+    bus: {power: 4 W}
+    probes: {power: 3 W, modes: [science]}
+    transmitter: {power: 8 W, in_contact: true}
+
+recorder:  # assumed
+  capacity: 16 MB
+  streams:
+    housekeeping: {rate: 16 bps}
+    plasma: {rate: 300 bps, modes: [science], priority: 2}
+
+ground:  # assumed
+  stations:
+    penn_state:
+      {latitude: 40.8 deg, longitude: -77.86 deg, altitude: 350 m, mask: 10 deg, timezone: America/New_York}
+  work: all
+  downlink: 38400 bps
+  checks:
+    battery: {go: state_of_charge >= 40 %, nominal: state_of_charge >= 60 %}
+    spin: {go: 25 deg/s <= estimated_spin_rate <= 70 deg/s, otherwise: Command safe mode.}
+
+requirements:
+  - id: TURN
+    text: The spin axis turns 90 deg, to within 4.5 deg of the orbit normal, in 60,000 s.
+    rationale: The paper's result, in section 5.
+    eventually: axis_error <= 4.5 deg
+    within: 60000 s
+  - id: RATE
+    text: In science, the craft spins at 10 rpm.
+    always: 57 deg/s <= spin_rate <= 63 deg/s  # assumed: the tolerance
+    during: mode == science
+  - id: AXIS
+    text: In science, the spin axis stays within 5 deg of the orbit normal.
+    rationale: The original requirement. The paper's own design misses it, at 10 deg.
+    always: axis_error <= 5 deg
+    during: mode == science
+  - id: AXIS-RELAXED
+    text: In science, it stays within the 10 deg that the paper settles for.
+    always: axis_error <= 10 deg
+    during: mode == science
+  - id: AZIMUTH
+    text: In science, the probes' azimuth is known to 10 deg.
+    rationale: The paper meets this only while TRIAD runs, and says that it grows fast without.
+    always: azimuth_estimate_error <= 10 deg
+    during: mode == science
+  - id: AZIMUTH-LIT
+    text: It is known to 10 deg while TRIAD is running.
+    always: azimuth_estimate_error <= 10 deg
+    during: mode == science and fix_age <= 3 s
+  - id: BATTERY
+    text: The battery stays above 40 %.
+    always: state_of_charge >= 40 %  # assumed

@@ -1,0 +1,76 @@
+"""A user's own law."""
+
+from collections.abc import Iterator
+from typing import Any, Literal
+
+import numpy as np
+
+from missionsim.flight.law import Law
+from missionsim.mission.code import UserCode
+from missionsim.mission.model import Mission
+from missionsim.mission.problems import Finding
+from missionsim.mission.section import Scope, key
+from missionsim.mission.units import parse_quantity
+
+Product = Literal["field", "gyro", "sun", "stars", "wheels", "rate", "fix", "attitude", "goal"]
+
+
+class PythonLaw(Law, UserCode, kind="python"):
+    """A function `(io, own)` in a file of your own. `own` has its parameters and its memory."""
+
+    arguments = 2
+    uses_models = True
+
+    parameters: dict[str, Any] = key(
+        "Numbers, quantities or lists of them, which it gets in SI units. The name of a rod or a"
+        " wheel becomes its index, and `true` 1.",
+        {},
+    )
+    memory: dict[str, int] = key("Fields that start at zero: 1 for a number, or a length.", {})
+    reads: tuple[Product, ...] = key("What it needs from sensors and earlier laws.", [])
+    gives: tuple[Product, ...] = key("What it provides for later laws.", [])
+    compiled: bool = key("False runs it as plain Python, slowly, for a debugger.", True)
+
+    def wants(self) -> tuple[str, ...]:
+        return self.reads
+
+    def provides(self) -> tuple[str, ...]:
+        return self.gives
+
+    def parameter_names(self) -> list[str]:
+        return list(self.parameters)
+
+    def setting(self, name: str) -> Any:
+        return self.parameters.get(name)
+
+    def changed(self, name: str, value: Any) -> "PythonLaw":
+        return super().changed("parameters", self.parameters | {name: value})
+
+    def findings(self, scope: Scope) -> Iterator[Finding]:
+        yield from super().findings(scope)
+        yield from self.code_findings()
+        for name, value in self.parameters.items():
+            try:
+                _number(value, scope.mission)
+            except ValueError as error:
+                yield Finding(str(error), ("parameters", name))
+        for name, size in self.memory.items():
+            if name in self.parameters or not 1 <= size <= 100_000:
+                yield Finding(
+                    "this needs a name of its own, and a length from 1 to 100,000", ("memory", name)
+                )
+
+    def record(self, mission: Mission) -> dict[str, Any]:
+        memory = {name: np.zeros(size) if size > 1 else 0.0 for name, size in self.memory.items()}
+        return {n: _number(v, mission) for n, v in self.parameters.items()} | memory or {"_": 0}
+
+
+def _number(value: Any, mission: Mission) -> Any:
+    if isinstance(value, dict) and set(value) == {"value", "unit"}:
+        return _number(value["value"], mission) * parse_quantity(f"1 {value['unit']}").value
+    if isinstance(value, list) and value:
+        return np.array([_number(item, mission) for item in value])
+    for names in (mission.spacecraft.rods, mission.spacecraft.wheels, ("false", "true")):
+        if isinstance(value, str) and value in names:
+            return list(names).index(value)
+    return parse_quantity(str(value)).value

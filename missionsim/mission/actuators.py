@@ -1,0 +1,131 @@
+"""Rods, wheels and thrusters."""
+
+import math
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from missionsim.mission.section import Section, key
+from missionsim.mission.values import Axis, Mass, Number, Period, Power, Size, Triple, Unit
+
+MAX_ACTUATORS = 8
+Extent = Annotated[Size, Unit("m")]
+
+
+class Core(Section):
+    """A ferromagnetic cylinder, taken to be far from saturation."""
+
+    length: Extent = key("Length.")
+    diameter: Extent = key("Diameter.")
+    permeability: Number = key("Relative permeability.", ge=1)
+
+    @model_validator(mode="after")
+    def _slender(self) -> Self:
+        if self.length < 4 * self.diameter:
+            raise ValueError(
+                "the demagnetising factor holds only for a core 4 diameters long or more"
+            )
+        return self
+
+    @property
+    def gain(self) -> float:
+        """The factor by which it raises the winding's dipole."""
+        ratio = 2 * self.length / self.diameter
+        demagnetising = 4 * (math.log(ratio) - 1) / (ratio**2 - 4 * math.log(ratio))
+        return 1 / (demagnetising + 1 / self.permeability)
+
+
+class Winding(Section):
+    """Wire on a core, or round a rectangle of air. Every turn is as long as the innermost."""
+
+    voltage: Annotated[Size, Unit("V")] = key("Supply.")
+    wire_diameter: Extent = key("Of the bare wire.")
+    resistivity: Annotated[Size, Unit("ohm m")] = key("Of the wire; copper's.", "1.7e-8 ohm m")
+    turns: int | None = key("Number of turns.", None, ge=1)
+    power: Power | None = key("Instead: wind until it draws this.", None, gt=0)
+    core: Core | None = key("The core.", None)
+    sides: Annotated[tuple[Size, Size], Unit("m")] | None = key("Instead: of an air coil.", None)
+
+    @model_validator(mode="after")
+    def _whole(self) -> Self:
+        if (self.turns is None) == (self.power is None) or (self.core is None) == (
+            self.sides is None
+        ):
+            raise ValueError("give either 'turns' or 'power', and either 'core' or 'sides'")
+        return self
+
+    def figures(self) -> tuple[float, float, float]:
+        """Return the turns, the current and the dipole."""
+        a, b = self.sides or (0.0, 0.0)
+        area, round_m, gain = a * b, 2 * (a + b), 1.0
+        if core := self.core:
+            area, round_m, gain = math.pi * core.diameter**2 / 4, math.pi * core.diameter, core.gain
+        ohms_a_turn = self.resistivity * round_m / (math.pi * self.wire_diameter**2 / 4)
+        turns = self.turns or self.voltage**2 / (self.power or math.inf) / ohms_a_turn
+        current = self.voltage / (turns * ohms_a_turn)
+        return turns, current, turns * current * area * gain
+
+
+class Rod(Section):
+    """A torque rod or an air coil. Its dipole follows the command at once, with no remanence."""
+
+    axis: Axis = key("Direction of the dipole for a positive command.")
+    dipole: Annotated[Size, Unit("A m^2")] | None = key("Largest dipole.", None)
+    power: Power = key("Power at that dipole. It goes with the square of the command.", "0 W")
+    winding: Winding | None = key("Instead of both: how it is built.", None)
+
+    @model_validator(mode="after")
+    def _one_description(self) -> Self:
+        if (self.dipole is None) == (self.winding is None) or (self.winding and self.power):
+            raise ValueError("give either 'dipole' and 'power', or 'winding'")
+        return self
+
+    @property
+    def strength(self) -> float:
+        return self.winding.figures()[2] if self.winding else self.dipole or 0.0
+
+    @property
+    def watts(self) -> float:
+        return self.winding.figures()[1] * self.winding.voltage if self.winding else self.power
+
+
+class Wheel(Section):
+    """A balanced reaction wheel, whose motor gives the commanded torque within its limits."""
+
+    axis: Axis = key("Spin axis.")
+    torque: Annotated[Size, Unit("N m")] = key("Largest torque.")
+    momentum: Annotated[Size, Unit("N m s")] = key("Largest momentum, against the body.")
+    speed: Annotated[Size, Unit("rpm")] = key("Speed at that momentum.", "6000 rpm")
+    idle_power: Power = key("Drawn from activation on. The motor's work is added.", "0 W")
+    max_power: Power | None = key("The torque is cut to keep within this.", None)
+    friction: Annotated[float, Field(ge=0), Unit("N m")] = key(
+        "Bearing torque at full speed. It is in proportion to the speed.", "0 N m"
+    )
+    initial: Annotated[float, Unit("N m s")] = key("Momentum at separation.", "0 N m s")
+
+    @model_validator(mode="after")
+    def _within_limits(self) -> Self:
+        if abs(self.initial) > self.momentum:
+            raise ValueError("'initial' is more than 'momentum'")
+        if self.max_power is not None and self.max_power <= self.idle_power:
+            raise ValueError("'max_power' must be above 'idle_power'")
+        return self
+
+    @property
+    def inertia(self) -> float:
+        return self.momentum / self.speed
+
+
+class Thruster(Section):
+    """A steady thruster with its own tank. Its propellant does not change the inertia."""
+
+    axis: Axis = key("Direction in which it pushes the craft.")
+    thrust: Annotated[Size, Unit("mN")] = key("Thrust.")
+    specific_impulse: Period = key("Specific impulse.")
+    propellant: Mass = key("Propellant at separation, which is part of `spacecraft.mass`.")
+    power: Power = key("Power while it fires.", "0 W")
+    position: Annotated[Triple, Unit("m")] = key("From the centre of mass.", ["0 m"] * 3)
+
+    @property
+    def flow(self) -> float:
+        return self.thrust / (9.80665 * self.specific_impulse)

@@ -1,0 +1,47 @@
+"""A function in a user's Python file. Reading a mission parses the file, and never runs it."""
+
+import ast
+from collections.abc import Iterator
+from typing import Any, ClassVar, Literal
+
+from missionsim.mission.problems import Finding, suggest
+from missionsim.mission.section import Scope, Section, key
+from missionsim.mission.values import File
+
+
+class UserCode(Section):
+    #: How many arguments the function is given by position.
+    arguments: ClassVar[int]
+
+    file: File = key("The Python file. It is code, and a run runs it.")
+    function: str = key("The name of the function.")
+
+    def code_findings(self) -> Iterator[Finding]:
+        try:
+            tree = ast.parse(self.file.text)
+        except (SyntaxError, RecursionError, MemoryError) as error:
+            raise self.file.error(
+                getattr(error, "msg", "too complex"), getattr(error, "lineno", 1)
+            ) from None
+        found = {node.name: node for node in tree.body if isinstance(node, ast.FunctionDef)}
+        if not (node := found.get(self.function)):
+            hint = suggest(self.function, found)
+            yield Finding(
+                f"{self.file.path.name} has no function {self.function!r}. {hint}", ("function",)
+            )
+        elif len(node.args.posonlyargs + node.args.args) < self.arguments:
+            raise self.file.error(f"{node.name} must take {self.arguments} arguments", node.lineno)
+
+
+class Actor(UserCode):
+    """A SimPy process of your own: a generator function `(sim, **parameters)`."""
+
+    arguments = 1
+
+    side: Literal["ground", "onboard"] = key(
+        "What it can see, and how its commands arrive.", "ground"
+    )
+    parameters: dict[str, Any] = key("Its keyword arguments. A quantity arrives in SI units.", {})
+
+    def findings(self, scope: Scope) -> Iterator[Finding]:
+        yield from self.code_findings()

@@ -1,0 +1,98 @@
+"""A ring damper, and its friction from whichever description it has."""
+
+import cmath
+import math
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from missionsim.mission.actuators import Extent
+from missionsim.mission.section import Section, key
+from missionsim.mission.values import Axis, Period, Rate, Size, Unit
+
+
+class Ring(Section):
+    """A full ring of fluid in laminar flow."""
+
+    radius: Extent = key("Radius of the ring.")
+    bore_radius: Extent = key("Inner radius of its tube.")
+    density: Annotated[Size, Unit("kg/m^3")] = key("Of the fluid.")
+    viscosity: Annotated[Size, Unit("m^2/s")] = key("Kinematic viscosity.")
+
+    @property
+    def mass(self) -> float:
+        return 2 * math.pi**2 * self.radius * self.bore_radius**2 * self.density
+
+    def lag(self, frequency: float) -> complex:
+        """Return the fluid's mean speed over the wall's, for a tube that rocks along itself."""
+        from scipy.special import jve
+
+        z = self.bore_radius * cmath.sqrt(-1j * frequency / self.viscosity)
+        return complex(2 * jve(1, z) / (z * jve(0, z)))
+
+
+class Damper(Section):
+    """A ring of viscous fluid, taken as a rotor whose friction is proportional to its slip."""
+
+    axis: Axis = key("Axis of the ring.")
+    inertia: Annotated[Size, Unit("kg m^2")] | None = key("Of the fluid about that axis.", None)
+    friction: Annotated[Size, Unit("N m s")] | None = key("Torque for each rad/s of slip.", None)
+    time_constant: Period | None = key("Decay time of small nutation, instead of friction.", None)
+    ring: Ring | None = key("Instead of the inertia and either of those: how it is built.", None)
+    at_rate: Rate | None = key("The spin rate for which the friction is worked out.", None)
+    branch: Literal["thin", "thick"] = key(
+        "Two frictions give each time constant: a thin fluid that slips, or a thick one that"
+        " nearly turns with the body.",
+        "thin",
+    )
+
+    @model_validator(mode="after")
+    def _one_description(self) -> Self:
+        if sum(x is not None for x in (self.friction, self.time_constant, self.ring)) != 1:
+            raise ValueError("give one of 'friction', 'time_constant' and 'ring'")
+        if (self.inertia is None) == (self.ring is None):
+            raise ValueError("give either 'inertia' or 'ring'")
+        if self.friction is None and not self.at_rate:
+            raise ValueError("give the spin rate that this holds at, 'at_rate'")
+        return self
+
+    @property
+    def rotor_inertia(self) -> float:
+        return self.ring.mass * self.ring.radius**2 if self.ring else self.inertia or 0.0
+
+    def friction_in(self, craft: Any) -> float:
+        """Return the friction that takes energy from small nutation as fast as described.
+
+        Nutation at the body frequency p decays at the rate K p c / (p^2 + c^2), where c is the
+        friction over the fluid's inertia, and K the first-order shift in p as the fluid locks.
+        """
+        if self.friction is not None:
+            return self.friction
+        frequency, strength = self._coupling(craft)
+        ratio, thick = strength * (self.time_constant or 0), self.branch == "thick"
+        if self.ring:
+            lag = self.ring.lag(frequency)
+            ratio, thick = -1 / lag.imag, lag.real > 0.5
+        if ratio < 2:
+            best = f"{2 / strength:.0f} s" if strength > 1e-15 else "endless"
+            raise ValueError(f"the shortest time constant that this ring can give is {best}")
+        root = math.sqrt(ratio**2 - 4) * (1 if thick else -1)
+        return self.rotor_inertia * frequency * (ratio + root) / 2
+
+    def decay_time_in(self, craft: Any) -> float:
+        """Return the time constant of small nutation at `at_rate`."""
+        (p, strength), c = self._coupling(craft), self.friction_in(craft) / self.rotor_inertia
+        return (p * p + c * c) / (strength * p * c) if strength > 1e-15 else math.inf
+
+    def _coupling(self, craft: Any) -> tuple[float, float]:
+        """Return p and K."""
+        moments, axes = np.linalg.eigh(np.array(craft.inertia))
+        if abs(axes[:, 2] @ craft.spin_axis) < 0.9 or moments[2] - moments[1] < 1e-6 * moments[2]:
+            raise ValueError("nutation decays only if the spin axis is the major axis")
+        small, middle, major = moments
+        gains = (major - small) * (major - middle) / (small * middle)
+        frequency = abs(self.at_rate or 0.0) * math.sqrt(gains)
+        across = (axes.T @ self.axis)[:2] ** 2
+        shift = major / (moments[:2] * (major - moments[:2]))
+        return frequency, 0.5 * frequency * self.rotor_inertia * float(across @ shift)

@@ -1,0 +1,126 @@
+"""A user's own SimPy actor, and what it is allowed to see and do."""
+
+import inspect
+from collections.abc import Generator
+from contextlib import suppress
+from typing import Any
+
+import simpy
+
+from missionsim.mission.code import Actor
+from missionsim.mission.occurrence import parse_occurrence
+from missionsim.mission.problems import InputError, suggest
+from missionsim.mission.units import parse_quantity
+from missionsim.operations.commands import FlightCommand, GroundCommand, Order
+from missionsim.operations.computer import Computer
+from missionsim.operations.engine import Engine, Procedure
+from missionsim.operations.events import ON_BOARD, ON_THE_GROUND, Event
+from missionsim.operations.team import Team
+from missionsim.operations.typed import typed_entry
+from missionsim.plant.user_code import blamed, module_of
+
+#: An actor that wakes this often with no time passing is taken to be stuck.
+MAX_WAKES = 10_000
+
+
+class Sim:
+    """The first argument of an actor. Times are in seconds."""
+
+    def __init__(self, engine: Engine, computer: Computer, team: Team, side: str) -> None:
+        self._engine, self._computer, self._team, self._on_board = (
+            engine,
+            computer,
+            team,
+            side == "onboard",
+        )
+        self._awaited: list[tuple[Any, simpy.Event]] = []
+        engine.listeners.append(self._notice)
+
+    @property
+    def now(self) -> float:
+        return self._engine.now_s
+
+    def after(self, seconds: float) -> simpy.Event:
+        """An event to yield, alone or joined with `|` and `&`."""
+        return self._engine.after(seconds)
+
+    def event(self, name: str) -> simpy.Event:
+        """The next event of this name that its side sees, such as `contact` or `safe starts`."""
+        waiting = self._engine.simpy.event()
+        self._awaited.append((parse_occurrence(name, self._engine.scope.events), waiting))
+        return waiting
+
+    def read(self, signal: str) -> Any:
+        """An on-board signal in SI units. On the ground it is as it last came down, or None."""
+        known = {name: info for name, info in self._engine.scope.signals.items() if info.on_board}
+        if signal not in known:
+            raise ValueError(f"{signal!r} is no on-board signal. {suggest(signal, known)}")
+        heard = self._team.heard.values if self._team.heard else {}
+        value = self._engine[signal] if self._on_board else heard.get(signal)
+        return (
+            known[signal].choices[int(value)]
+            if known[signal].choices and value is not None
+            else value
+        )
+
+    def command(self, line: str) -> None:
+        """Give a command as at the console. From the ground it waits for a pass."""
+        engine, uplink = self._engine, self._team.uplink
+        entry, _ = typed_entry(line, self.now, engine.scope)
+        if isinstance(entry, GroundCommand) and not self._on_board:
+            entry.tell(uplink)
+        elif not isinstance(entry, FlightCommand):
+            raise ValueError(f"{line!r} is no command for this side")
+        elif not self._on_board:
+            uplink.queue(entry, entry.tag_s(engine))
+        elif self._computer.running:
+            self._computer.sequencer.receive(Order(0, entry, entry.tag_s(engine)))
+
+    def note(self, text: str) -> None:
+        self._engine.log("script" if self._on_board else "timeline", "note", "", str(text))
+
+    def _notice(self, event: Event) -> None:
+        # The craft knows its own eclipses, and when a link is up.
+        seen = event.actor in (("eclipse", *ON_BOARD) if self._on_board else ON_THE_GROUND)
+        if seen or event.event in ("contact", "contact_end"):
+            for item in [item for item in self._awaited if item[0].matches(event)]:
+                self._awaited.remove(item)
+                item[1].succeed(event.subject)
+
+
+def own_actor(engine: Engine, computer: Computer, team: Team, actor: Actor) -> Procedure:
+    function = getattr(module_of(actor.file), actor.function)
+    if not inspect.isgeneratorfunction(function):
+        raise actor.file.error(
+            f"{actor.function} must yield events", function.__code__.co_firstlineno
+        )
+    if actor.side == "onboard":
+        yield engine.next("activation")
+    value, wakes, since_s = None, 0, 0.0
+    try:
+        steps: Generator[Any, Any, Any] = function(
+            Sim(engine, computer, team, actor.side), **_in_si(actor.parameters)
+        )
+        with suppress(StopIteration):
+            while True:
+                if not isinstance(awaited := steps.send(value), simpy.Event):
+                    steps.throw(
+                        TypeError(f"yield sim.after(...) or sim.event(...), not {awaited!r}")
+                    )
+                value = yield awaited
+                wakes, since_s = wakes + 1 if engine.now_s == since_s else 0, engine.now_s
+                if wakes > MAX_WAKES:
+                    steps.throw(RuntimeError("it wakes again and again with no time passing"))
+    except Exception as error:
+        failure: InputError = blamed(actor.file, error, f" at {engine.now_s:g} s")
+        raise failure from None
+
+
+def _in_si(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: _in_si(item) for name, item in value.items()}
+    if isinstance(value, list):
+        return [_in_si(item) for item in value]
+    with suppress(ValueError):
+        return parse_quantity(str(value)).value
+    return {"true": True, "false": False}.get(value, value)

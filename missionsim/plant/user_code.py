@@ -1,0 +1,163 @@
+"""Running a user's file, and turning its mistakes into messages that point at its line."""
+
+import ctypes
+import re
+import sys
+import traceback
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from types import FunctionType, ModuleType
+from typing import Any
+
+import numpy as np
+
+from missionsim.compiled.cache import cache_root
+from missionsim.compiled.jit import checked, routine
+from missionsim.flight.io import IO
+from missionsim.flight.laws.own import PythonLaw
+from missionsim.mission.files import InputFile
+from missionsim.mission.problems import InputError, suggest
+
+# An error inside compiled code would be printed and then ignored, so this catches it.
+_GUARDED = """
+def guarded(io, own):
+    try:
+        law(io, own)
+    except Exception:
+        io.failed = 1.0
+    for i in range(len(io.rod)):
+        if io.rod[i] != io.rod[i] or io.wheel[i] != io.wheel[i]:
+            io.failed = 1.0
+"""
+_CALLBACK = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p)
+
+
+def _cached_copy(name: str, text: str) -> Path:
+    path = cache_root() / "code" / InputFile(Path(), text.encode()).digest[:20] / name
+    if not path.is_file():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        (part := path.with_suffix(f".{id(path)}")).write_text(text, "utf-8")
+        part.replace(path)
+    return path
+
+
+def _executed(path: Path, text: str, name: str, **given: Any) -> ModuleType:
+    sys.modules[name] = module = ModuleType(name)
+    vars(module).update(given, __file__=str(path))
+    exec(compile(text, str(path), "exec"), vars(module))
+    return module
+
+
+@cache
+def _path_of(file: InputFile) -> Path:
+    """Return the file itself, for a debugger, or a copy where it is not on this machine."""
+    here = file.path.is_file() and file.path.read_bytes() == file.data
+    return file.path.resolve() if here else _cached_copy(file.path.name, file.text)
+
+
+@cache
+def module_of(file: InputFile) -> ModuleType:
+    try:
+        return _executed(_path_of(file), file.text, f"missionsim_user_{file.digest[:20]}")
+    except Exception as error:
+        raise blamed(file, error) from None
+
+
+def blamed(file: InputFile, error: BaseException, when: str = "") -> InputError:
+    """Return an error at the last line of this file that the traceback passed through."""
+    frames = traceback.extract_tb(error.__traceback__)
+    lines = [frame.lineno for frame in frames if frame.filename == str(_path_of(file))]
+    return file.error(f"{type(error).__name__}{when}: {error}", lines[-1] if lines else None)
+
+
+class _Fields:
+    """A record whose fields are attributes, as they are in compiled code."""
+
+    def __init__(self, record: Any) -> None:
+        vars(self)["record"] = record
+
+    def __getattr__(self, name: str) -> Any:
+        return self.record[self._known(name)]
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        self.record[self._known(name)] = value
+
+    def _known(self, name: str) -> str:
+        if name not in self.record.dtype.names:
+            raise AttributeError(
+                f"there is no field {name!r}. {suggest(name, self.record.dtype.names)}"
+            )
+        return name
+
+
+class OwnLaw:
+    """A user's law with its records. `failure` says why it set `io.failed`."""
+
+    def __init__(self, law: PythonLaw, io: Any, own: Any) -> None:
+        self._law, self._io, self._own = law, io, own
+        self._function: Callable[..., None] = getattr(module_of(law.file), law.function)
+        self._error: InputError | None = None
+        if law.compiled:
+            self.address = self._compiled()
+        else:
+            self._callback = _CALLBACK(lambda *_: self._run())
+            self.address = ctypes.cast(self._callback, ctypes.c_void_p).value or 0
+
+    def failure(self) -> InputError | None:
+        """Compiled code keeps no line, so the step is taken again in Python."""
+        if self._law.compiled:
+            self._io["failed"] = self._io["rod"] = self._io["wheel"] = 0.0
+            self._run()
+        return self._error
+
+    def _run(self) -> None:
+        if self._io["failed"]:
+            return
+        when = f" at {self._io['t']:g} s"
+        try:
+            with np.errstate(all="ignore"):
+                self._function(_Fields(self._io), _Fields(self._own))
+        except BaseException as error:  # It cannot pass through the compiled loop.
+            self._error = blamed(self._law.file, error, when)
+        else:
+            if np.isnan([self._io["rod"], self._io["wheel"]]).any():
+                line = self._function.__code__.co_firstlineno
+                self._error = self._law.file.error(
+                    f"{self._law.function} gave a NaN command{when}", line
+                )
+        self._io["failed"] = self._error is not None
+
+    def _compiled(self) -> int:
+        from numba.core.errors import NumbaError, UnsupportedBytecodeError
+
+        file = self._law.file
+        try:
+            return routine(_guarded(file, self._law.function), IO, self._own.dtype)
+        except (NumbaError, UnsupportedBytecodeError) as error:
+            text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
+        places = re.findall(rf'{re.escape(file.path.name)}(?:", line | \()(\d+)', text)
+        reason = re.search(r"(Field '|Unknown |Untyped |No implementation |Use of ).*|\n\S.*", text)
+        message = re.sub(
+            r" in record.*| of type Record.*", "", reason[0].strip() if reason else text
+        )[:200]
+        if field := re.search(r"Field '(\w+)'", message):
+            message += f". {suggest(field[1], [*(IO.names or ()), *self._own.dtype.names])}"
+        line = int(places[0]) if places else self._function.__code__.co_firstlineno
+        raise file.error(f"this cannot be compiled: {message}", line)
+
+
+@cache
+def _guarded(file: InputFile, name: str) -> Callable[..., None]:
+    module = module_of(file)
+    _register(file)
+    path = _cached_copy("guarded.py", _GUARDED)
+    return _executed(path, _GUARDED, f"{module.__name__}_{name}", law=getattr(module, name)).guarded
+
+
+@cache
+def _register(file: InputFile) -> None:
+    module = module_of(file)
+    for value in vars(module).values():
+        if isinstance(value, FunctionType) and value.__module__ == module.__name__:
+            checked(value)
