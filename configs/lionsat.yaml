@@ -2,6 +2,9 @@
 # Source: Hur, Melton and Spencer, Penn State; sections below are that paper's.
 #
 # It is released with its spin axis in the orbit plane, turns it to the normal, and then spins up.
+# The design misses two of its requirements, as the paper says: the axis wanders past 5 deg, and the
+# azimuth is lost in eclipse and while the rods are on. Here it passes 10 deg in sunlight too, when
+# the Sun and the field are nearly in line.
 format: 1
 name: LionSat
 epoch: 2007-03-21T00:00:00Z  # assumed: puts the Sun in the plane of the orbit, as section 5 has it

@@ -2,6 +2,10 @@
 # Source: Tamaskar, Bommanahal, Batliwala, Bhardwaj and Joshi, IIT Bombay, 2008.
 #
 # The report's pointing law has the sign that pushes away from the goal; here it is reversed.
+# The design misses its 3 deg cone. With the published gains the loop is unstable, even with perfect
+# sensors: the stiffness is far too high for coils that have no torque along the field. Gains 100
+# times lower hold the nadir to about 12 deg, most of it the error of the attitude estimate;
+# pratham-retune.yaml sends them.
 # For the case with no gyro: --set flight.estimation.2.gyro=false
 format: 1
 name: Pratham
@@ -81,6 +85,7 @@ requirements:
     within: 3 h
   - id: NADIR
     text: The antenna stays in a 3 deg cone about the nadir.
+    rationale: The report's design misses this. Its gains are unstable, even with perfect sensors.
     always: pointing_error <= 3 deg  # published: 1.4
     during: mode == nadir
     grace: 24 h  # assumed

@@ -13,6 +13,7 @@ _HOMES = {
     "InputError": "mission.problems",
     "save": "reports.folder",
     "run_campaign": "reports.campaign",
+    "budget": "sizing",
     "compare": "reports.compare",
 }
 __all__ = list(_HOMES)

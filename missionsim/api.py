@@ -11,8 +11,9 @@ import missionsim.operations.faults
 import missionsim.plant.sensors  # noqa: F401
 from missionsim.compiled.records import Array
 from missionsim.mission.files import locate
-from missionsim.mission.loader import gather, mission_of
+from missionsim.mission.loader import read_mission
 from missionsim.mission.model import Mission
+from missionsim.mission.section import Scope
 from missionsim.operations.block import Block
 from missionsim.operations.events import Event
 from missionsim.operations.schedule import Contact
@@ -21,17 +22,16 @@ from missionsim.verification.judge import Judge
 from missionsim.verification.outcome import Outcome, overall
 from missionsim.verification.series import Series
 
-#: The signals of the report's timeline, where the mission has them.
-PLOTTED = (
-    "rate",
-    "axis_error",
-    "nutation",
-    "state_of_charge",
-    "power",
-    "generated_power",
-    "rod_on",
-    "data_stored",
-)
+
+def plotted_signals(scope: Scope) -> list[str]:
+    """Return the signals of the report's timeline: those that suit this kind of craft."""
+    names = ["rate", "state_of_charge", "power", "generated_power", "rod_on", "data_stored"]
+    names += ["pointing_error", "attitude_estimate_error", "wheel_momentum"]
+    names += ["altitude", "propellant"] * bool(scope.mission.spacecraft.thrusters)
+    names += ["axis_error", "estimated_axis_error", "nutation"] * (
+        "pointing_error" not in scope.signals
+    )
+    return [name for name in names if name in scope.signals]
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,8 @@ class Result:
     track: Array | None = None
     #: The passes that the team set out to work.
     contacts: tuple[Contact, ...] = ()
+    #: If `output.ccsds`: times with positions and velocities, and times with quaternions.
+    ephemerides: tuple[tuple[Array, Array], tuple[Array, Array]] | None = None
 
     @property
     def verdict(self) -> str:
@@ -59,7 +61,10 @@ class Result:
     def warnings(self) -> tuple[str, ...]:
         """What is doubtful in the run, beside the mission's own warnings."""
         unplayed = (event.detail for event in self.events if event.event == "never_played")
-        return tuple(f"the timeline's entry {detail} never happened" for detail in unplayed)
+        found = [f"the timeline's entry {detail} never happened" for detail in unplayed]
+        if self.ephemerides and (last_s := self.ephemerides[1][0][-1]) < self.end_s - 11:
+            found.append(f"attitude.aem stops at {last_s / 3600:.0f} h, at its limit of size")
+        return tuple(found)
 
 
 def load(
@@ -72,7 +77,7 @@ def load(
     """Read a mission file, with timelines and `KEY=VALUE` settings over it. Raises InputError."""
     settings = [*settings, *([] if seed is None else [f"seed={seed}"])]
     files = [locate(timeline, "timelines") for timeline in timelines]
-    return mission_of(gather(locate(path, "configs"), settings, files), scope_of)
+    return read_mission(locate(path, "configs"), scope_of, settings, files)
 
 
 def run(mission: Mission, *, progress: Callable[[float], None] | None = None) -> Result:
@@ -103,7 +108,7 @@ class JudgedRun:
             (mission.duration, period_of(mission), mission.flight.period),
         )
         self.judge = Judge(mission.requirements, scope, *times, resolution)
-        plotted = (name for name in PLOTTED if name in scope.signals and not brief)
+        plotted = (name for name in plotted_signals(scope) if not brief)
         self._envelopes = {name: self.judge.follow(name) for name in plotted}
         self.simulation = Simulation(mission, self._observe, brief)
 
@@ -113,7 +118,13 @@ class JudgedRun:
 
     def finish(self) -> Result:
         flown, (outcomes, events) = self.simulation, self.outcomes()
-        logs = (flown.telemetry(), self._envelopes, flown.track(), tuple(flown.team.contacts))
+        logs = (
+            flown.telemetry(),
+            self._envelopes,
+            flown.track(),
+            tuple(flown.team.contacts),
+            flown.ephemerides(),
+        )
         return Result(self._mission, flown.engine.end_s, outcomes, events, *logs)
 
     def _observe(self, block: Block) -> None:

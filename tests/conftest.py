@@ -37,7 +37,7 @@ def fly():
     return flown
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")  # While it is open, nothing else can run an event loop.
 def browser():
     path = shutil.which("chromium") or shutil.which("google-chrome")
     if not path:

@@ -1,6 +1,9 @@
 """The commands. Exit status 0: all is well; 1: a requirement did not pass; 2: bad input."""
 
+import io
+import json
 import re
+import shlex
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -13,7 +16,14 @@ from missionsim.mission.files import locate
 from missionsim.mission.problems import InputError, Problem
 from missionsim.reports.text import printable
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, help=missionsim.__doc__)
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    help=missionsim.__doc__,
+)
+
+MAX_ERRORS = 200
 
 MissionFile = Annotated[str, typer.Argument(help="A mission file, or the name of a shipped one.")]
 Settings = Annotated[
@@ -159,9 +169,47 @@ def compare(
     show_comparison(missionsim.compare(run_a, run_b))
 
 
+@app.command()
+def budget(mission: MissionFile, settings: Settings = None) -> None:
+    """Print the hand calculations: torques, actuators, wheels, energy and data."""
+    from missionsim.cli.summary import show_budget
+
+    show_budget(missionsim.budget(_load(mission, settings)))
+
+
+@app.command()
+def init(
+    name: Annotated[str, typer.Argument(help="The mission to write, as NAME.yaml.")],
+    shipped: Annotated[str, typer.Option("--from", help="A shipped mission to copy.")] = "cubesat",
+) -> None:
+    """Start a mission file from a shipped one, or from a minimal CubeSat."""
+    from missionsim.reports.starter import start_mission
+
+    files = start_mission(name, shipped)
+    say(f"Wrote {', '.join(map(str, files))}.")
+    say(f"Next: missionsim run {shlex.quote(str(files[0]))}")
+
+
+@app.command()
+def schema(
+    markdown: Annotated[bool, typer.Option("--markdown", help="As the reference page.")] = False,
+) -> None:
+    """Print the mission file's JSON Schema, for editors."""
+    from missionsim.reports import reference
+
+    sys.stdout.write(
+        reference.reference() if markdown else json.dumps(reference.schema(), indent=2) + "\n"
+    )
+
+
 def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # A terminal may lack a letter that a user wrote.
+            stream.reconfigure(errors="replace")
     try:
         app()
     except (InputError, OSError) as error:
-        print(printable(str(error)), file=sys.stderr)
+        lines = str(error).split("\n")
+        more = [f"and {len(lines) - MAX_ERRORS} more"] * (len(lines) > MAX_ERRORS)
+        print(printable("\n".join(lines[:MAX_ERRORS] + more)), file=sys.stderr)
         sys.exit(2)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from missionsim.api import Result
 from missionsim.cli.terminal import console, say, show_table, verdict_text
+from missionsim.mission.units import parse_unit
 from missionsim.reports.compare import Comparison
 from missionsim.reports.document import Document
 from missionsim.reports.matrix import as_tree, figures, tally
@@ -12,6 +13,7 @@ from missionsim.reports.text import elapsed, figure, printable
 
 if TYPE_CHECKING:
     from missionsim.reports.campaign import CampaignResult
+    from missionsim.sizing import Line
 
 MAX_PHASES = 12
 
@@ -88,6 +90,13 @@ def show_campaign(name: str, result: "CampaignResult", folder: Path) -> None:
     console.print(f"{printable(name)}:", verdict_text(result.verdict), soft_wrap=True)
     say(f"To replay a run: {replay_command(folder, *worst[1:])}")
     say(f"The report is {folder / 'report.html'}")
+
+
+def show_budget(tables: dict[str, list["Line"]]) -> None:
+    for title, lines in tables.items():
+        say(title, "bold")
+        rows = ([x.name, figure(x.value / parse_unit(x.unit)[0], x.unit), x.basis] for x in lines)
+        show_table(["", "Value", "Basis"], rows)
 
 
 def show_comparison(found: Comparison) -> None:

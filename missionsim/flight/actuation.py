@@ -26,7 +26,11 @@ def rod_dipoles(mission: Mission) -> Array:
 
 def _shares(effects: Array, parts: Any, chosen: Any, clip: bool) -> dict[str, Any]:
     used = [name in (chosen or parts) for name in parts] + [False] * (MAX_ACTUATORS - len(parts))
-    return {"shares": np.linalg.pinv(effects * np.array(used)[:, None]).T, "count": len(parts), "clip": clip}
+    return {
+        "shares": np.linalg.pinv(effects * np.array(used)[:, None]).T,
+        "count": len(parts),
+        "clip": clip,
+    }
 
 
 @inlined

@@ -13,6 +13,7 @@ from missionsim.mission.files import InputFile, locate
 from missionsim.mission.problems import InputError, Key, Problem, dotted
 
 MAX_BYTES, MAX_DEPTH, MAX_VALUES = 2**20, 32, 100_000
+_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 #: A comment with one of these words says where a value came from, and is kept.
 _SOURCE = re.compile(r"\b(assum\w+|published|default)\b", re.IGNORECASE)
@@ -37,9 +38,14 @@ class Table(dict[str, Any]):
         self.notes.pop(name, None)
 
 
-def read_tree(path: Path, kind: str = "configs", chain: tuple[Path, ...] = ()) -> Table:
+def read_tree(
+    path: Path,
+    kind: str = "configs",
+    faults: list[Problem] | None = None,
+    chain: tuple[Path, ...] = (),
+) -> Table:
     """Read a file over the one that it extends."""
-    tree = parse(InputFile.read(path, MAX_BYTES).text, str(path), path.parent)
+    tree = parse(InputFile.read(path, MAX_BYTES).text, str(path), path.parent, faults)
     if not isinstance(tree, Table):
         example = "orbit" if kind == "configs" else "events"
         raise InputError(Problem(f"expected a mapping of keys, such as '{example}:'", str(path), 1))
@@ -48,13 +54,16 @@ def read_tree(path: Path, kind: str = "configs", chain: tuple[Path, ...] = ()) -
     parent = locate(str(tree.pop("extends")), kind, path.parent)
     chain = (*chain, path.resolve())
     if not parent.is_file() or parent.resolve() in chain:
-        fault = "extends this file in turn" if parent.is_file() else "does not exist"
+        fault = (
+            "extends this file in turn, which is a loop" if parent.is_file() else "does not exist"
+        )
         raise InputError(Problem(f"{parent} {fault}", *tree.places["extends"], "extends"))
-    return _merge(read_tree(parent, kind, chain), tree)
+    return _merge(read_tree(parent, kind, faults, chain), tree)
 
 
-def parse(text: str, file: str, folder: Path = Path()) -> Any:
-    count = 0
+def parse(text: str, file: str, folder: Path = Path(), faults: list[Problem] | None = None) -> Any:
+    """Return the tree. Repeated keys are added to `faults`, if that is given, or else raised."""
+    count, repeats = 0, list[Problem]()
 
     def build(node: Any, key: Key) -> Any:
         nonlocal count
@@ -68,35 +77,75 @@ def parse(text: str, file: str, folder: Path = Path()) -> Any:
             return None if node.tag.endswith(":null") else scalar
         if isinstance(node, yaml.SequenceNode):
             return [build(item, (*key, i)) for i, item in enumerate(node.value)]
-        table = Table()
+        table, bases = Table(), list[Any]()
         for label, value in node.value:
             name, line = str(label.value), label.start_mark.line + 1
+            if label.tag.endswith(":merge"):
+                merged = build(value, key)
+                bases += merged if isinstance(merged, list) else [merged]
+                continue
             if name in table:
-                raise InputError(Problem("this key is repeated", file, line, dotted((*key, name))))
+                message = f"this key is repeated. Keep either this or line {table.places[name][1]}."
+                repeats.append(Problem(message, file, line, dotted((*key, name))))
             note = comments.pop(line, "")
             table.put(name, build(value, (*key, name)), (file, line))
             if note:
                 table.notes[name] = note
+        for base in (base for base in bases if isinstance(base, Table)):
+            for name in (name for name in base if name not in table):
+                table.put(name, base[name], base.places[name])
         return table
 
     try:
-        root = yaml.compose(text, yaml.SafeLoader)
-    except (yaml.YAMLError, RecursionError) as error:
-        mark, reason = getattr(error, "problem_mark", None), getattr(error, "problem", error)
-        raise InputError(Problem(f"bad YAML: {reason}", file, mark and mark.line + 1)) from None
-    comments = _source_comments(text) if "#" in text else {}
-    return root and build(root, ())
+        comments = _source_comments(_without_scalars(text, file))
+        root = yaml.compose(text, _LOADER)
+    except yaml.YAMLError as error:
+        mark, reason = (
+            getattr(error, "problem_mark", None),
+            getattr(error, "problem", None) or error,
+        )
+        line = mark.line + 1 if mark else text.count("\n", 0, getattr(error, "position", 0)) + 1
+        shown = "".join(text.split("\n")[line - 1 : line])
+        hint = " Indent with spaces, not tabs." * shown.lstrip(" ").startswith("\t")
+        message = f"bad YAML: {str(reason).splitlines()[0]}, in {shown.strip()[:60]!r}.{hint}"
+        raise InputError(Problem(message, file, line)) from None
+    built = root and build(root, ())
+    if repeats and (faults is None or not isinstance(built, Table)):
+        raise InputError(*repeats)
+    (faults if faults is not None else []).extend(repeats)
+    return built
 
 
-def _source_comments(text: str) -> dict[int, str]:
+def _without_scalars(text: str, file: str) -> list[str]:
+    """Return the lines with their scalars blotted out. Too deep a file is refused on the way."""
+    lines, depth = text.split("\n"), 0
+    for event in yaml.parse(text, _LOADER):
+        start, end = event.start_mark, event.end_mark
+        assert start and end
+        depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(
+            event, yaml.CollectionEndEvent
+        )
+        if depth > MAX_DEPTH:
+            raise InputError(
+                Problem(f"the file is over {MAX_DEPTH} levels deep", file, start.line + 1)
+            )
+        for n in (
+            range(start.line, min(end.line + 1, len(lines)))
+            if isinstance(event, yaml.ScalarEvent)
+            else ()
+        ):
+            a, b = start.column * (n == start.line), end.column if n == end.line else None
+            if "#" in lines[n][a:b]:
+                lines[n] = (
+                    lines[n][:a] + lines[n][a:b].replace("#", "x") + (lines[n][b:] if b else "")
+                )
+    return lines
+
+
+def _source_comments(lines: list[str]) -> dict[int, str]:
     """Return, by line, the comments beside or just above it that say where a value came from."""
-    characters = list(text)
-    for token in yaml.scan(text, yaml.SafeLoader):
-        if isinstance(token, yaml.ScalarToken):
-            for i in range(token.start_mark.index, token.end_mark.index):
-                characters[i] = "\n" if text[i] == "\n" else "x"
     comments, above = {}, ""
-    for line, content in enumerate("".join(characters).split("\n"), 1):
+    for line, content in enumerate(lines, 1):
         code, _, comment = content.partition("#")
         if not code.strip():
             above = f"{above} {comment.strip()}" if comment and content[0] != "#" else ""

@@ -1,6 +1,7 @@
 """A mission file to a Mission, or to everything that is wrong with it."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -10,6 +11,7 @@ from missionsim.mission.document import Table, override, place_of, read_tree
 from missionsim.mission.model import Mission
 from missionsim.mission.orbit import Orbit
 from missionsim.mission.problems import Finding, InputError, Key, Problem, dotted
+from missionsim.mission.repair import repaired
 from missionsim.mission.section import Scope, Section
 from missionsim.mission.sheets import RequirementSheet, attach
 from missionsim.mission.timeline_file import read_timeline
@@ -17,25 +19,59 @@ from missionsim.mission.timeline_file import read_timeline
 Part = TypeVar("Part", bound=Section)
 
 
-def gather(path: Path, settings: Sequence[str], timelines: Sequence[Path] = ()) -> Table:
-    """Return the tree of a mission file, with `KEY=VALUE` settings and then timelines over it."""
-    tree = read_tree(path)
-    tree.places[""] = (str(path), 1)
-    for setting in settings:
-        override(tree, setting)
-    for timeline in timelines:
-        if isinstance(entries := tree.get("timeline") or [], list):
-            tree.put("timeline", entries + read_timeline(timeline), (str(timeline), 1))
-    return tree
+def read_mission(
+    path: Path,
+    scope_of: Callable[[Mission], Scope],
+    settings: Sequence[str],
+    timelines: Sequence[Path],
+) -> Mission:
+    """Read a file with `KEY=VALUE` settings, and then timelines, over it."""
+    faults: list[Problem] = []
+    with _gathering(faults):
+        tree = read_tree(path, faults=faults)
+        tree.places[""] = (str(path), 1)
+        for setting in settings:
+            with _gathering(faults):
+                override(tree, setting)
+        for timeline in timelines:
+            with _gathering(faults):
+                if isinstance(entries := tree.get("timeline") or [], list):
+                    tree.put("timeline", entries + read_timeline(timeline), (str(timeline), 1))
+        mission = mission_of(tree, scope_of)
+    if faults:
+        raise InputError(*sorted(dict.fromkeys(faults), key=lambda p: (p.file, p.line or 0)))
+    return mission
+
+
+@contextmanager
+def _gathering(faults: list[Problem]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        faults += error.problems
 
 
 def mission_of(tree: Table, scope_of: Callable[[Mission], Scope]) -> Mission:
     doubts: list[Problem] = []
     _take_in_sheets(tree, doubts)
     _date_from_orbit(tree)
-    mission = validated(Mission, tree, tree)
+    try:
+        mission = validated(Mission, tree, tree)
+    except InputError as error:
+        raise InputError(*error.problems, *_behind(tree, scope_of)) from None
     doubts += checked(mission, scope_of(mission), tree)
     return mission.read_from(tree, tuple(doubts))
+
+
+def _behind(tree: Table, scope_of: Callable[[Mission], Scope]) -> Iterator[Problem]:
+    """Yield the faults between sections that a mission with bad values has as well."""
+    if found := repaired(tree):
+        mission, real = found
+        for item in dict.fromkeys(_findings(mission, scope_of(mission), ())):
+            if isinstance(item, Problem):
+                yield item
+            elif not item.doubt and real(item.key, item.message):
+                yield _placed(item, tree)
 
 
 def checked(section: Section, scope: Scope, tree: Table) -> list[Problem]:
@@ -83,22 +119,13 @@ def validated(kind: type[Part], data: Any, tree: Table, key: Key = ()) -> Part:
     try:
         return kind.model_validate(data)
     except ValidationError as error:
-        found = (Finding(_message(detail), (*key, *detail["loc"])) for detail in error.errors())
+        found = (Finding(detail["msg"], (*key, *detail["loc"])) for detail in error.errors())
         raise InputError(*(_placed(finding, tree) for finding in found)) from None
 
 
 def _placed(finding: Finding, tree: Table) -> Problem:
     place = place_of(tree, finding.key) or tree.places.get("", ("", None))
     return Problem(finding.message, *place, dotted(finding.key))
-
-
-def _message(detail: Any) -> str:
-    messages = {
-        "missing": "this is missing",
-        "value_error": detail["msg"].removeprefix("Value error, "),
-        "variant": detail["msg"],
-    }
-    return messages.get(detail["type"], f"{detail['msg']}; found {detail['input']!r:.80}")
 
 
 def _findings(value: Any, scope: Scope, key: Key) -> Iterator[Finding | Problem]:

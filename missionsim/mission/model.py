@@ -10,6 +10,7 @@ from pydantic import PrivateAttr
 from missionsim.mission.campaign import CampaignSettings
 from missionsim.mission.code import Actor
 from missionsim.mission.document import Table
+from missionsim.mission.doubts import doubts
 from missionsim.mission.environment import LAST_EPHEMERIS_YEAR, EnvironmentSettings
 from missionsim.mission.flight import Flight
 from missionsim.mission.ground import Ground
@@ -25,13 +26,14 @@ from missionsim.mission.spacecraft import Separation, Spacecraft
 from missionsim.mission.timeline import Entry
 from missionsim.mission.values import Instant, Period
 
-MAX_SAMPLES = 10_000_000
+MAX_DAYS, MAX_SAMPLES, MAX_TICKS = 366, 10_000_000, 2_000_000_000
 
 
 class Output(Section):
     """What is written."""
 
     sample_period: Period = key("Time between rows of telemetry.csv.", "60 s")
+    ccsds: bool = key("Write orbit.oem and attitude.aem. A spinner's day takes 4 MB.", True)
 
     def findings(self, scope: Scope) -> Iterator[Finding]:
         if scope.mission.duration / self.sample_period > MAX_SAMPLES:
@@ -47,7 +49,7 @@ class Mission(Section):
     epoch: Instant = key(
         "The time of separation. With `orbit.file` it may be left out, for the file's."
     )
-    duration: Period = key("How long to fly.", le=366 * 86400)
+    duration: Period = key("How long to fly.", le=MAX_DAYS * 86400)
     orbit: Orbit = key("The orbit.")
     environment: EnvironmentSettings = key("Field, atmosphere and disturbances.", {})
     spacecraft: Spacecraft = key("The body and its attitude hardware.")
@@ -69,6 +71,9 @@ class Mission(Section):
     _warnings: tuple[Problem, ...] = PrivateAttr(())
 
     def findings(self, scope: Scope) -> Iterator[Finding]:
+        yield from doubts(scope)
+        if self.duration / self.flight.period > MAX_TICKS:
+            yield Finding(f"this gives more than {MAX_TICKS:,} periods", ("flight", "period"))
         for finding in tree_findings(self.requirements):
             yield Finding(finding.message, ("requirements", *finding.key))
         if self.end.year > LAST_EPHEMERIS_YEAR:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 from pydantic_core import PydanticCustomError, core_schema
 
+from missionsim.mission.explain import explained
 from missionsim.mission.problems import Finding, suggest
 
 if TYPE_CHECKING:
@@ -70,12 +71,12 @@ class Section(BaseModel):
             return handler(data)
         except ValidationError as error:
             details: list[Any] = error.errors()
-        known = [field.alias or name for name, field in cls.model_fields.items()]
+        fields = {field.alias or name: field for name, field in cls.model_fields.items()}
         for detail in details:
-            if detail["type"] == "extra_forbidden":
-                hint = suggest(str(detail["loc"][-1]), known)
-                detail["type"], detail["msg"] = "variant", f"this key is not known. {hint}"
-            detail["type"] = PydanticCustomError(detail["type"], "{m}", {"m": detail["msg"]})
+            context = detail.get("ctx", {})
+            if "reason" not in context:  # Else a section inside has explained it.
+                context = explained(detail, fields, data)
+            detail["type"] = PydanticCustomError(detail["type"], "{reason}", context)
         raise ValidationError.from_exception_data(cls.__name__, details)
 
     def findings(self, scope: Scope) -> Iterator[Finding]:

@@ -110,8 +110,8 @@ class SetParameter(FlightCommand, kind="set_parameter"):
         try:
             law = laws[self.target].changed(self.target.rpartition(".")[2], self.value)
         except ValidationError as error:
-            reason = error.errors()[0]["msg"].removeprefix("Value error, ")
-            yield Finding(f"{reason}; found {self.value!r}", ("value",))
+            reason = error.errors()[0]["msg"]
+            yield Finding(reason, ("value",))
             return
         for part in (law, *(value for _, value in law if hasattr(value, "findings"))):
             yield from (Finding(f.message, ("value",), f.doubt) for f in part.findings(scope))

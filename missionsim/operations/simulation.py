@@ -13,6 +13,7 @@ from missionsim.environment.geometry import angle_between
 from missionsim.mission.flight import OFF
 from missionsim.mission.model import Mission
 from missionsim.operations import geometry
+from missionsim.operations.attitude_log import AttitudeLog
 from missionsim.operations.block import Block
 from missionsim.operations.bursts import bursts
 from missionsim.operations.computer import Computer
@@ -32,7 +33,7 @@ from missionsim.operations.watchdog import watchdog
 
 #: Determined states have their epochs on this grid, so the truth is kept on it.
 EPOCH_GRID_S = 10.0
-TRACK_POINTS = 12_000
+TRACK_POINTS, ORBIT_STEP_S = 12_000, 60.0
 
 
 class Simulation:
@@ -74,10 +75,17 @@ class Simulation:
         self._samples = Sampler(period_s, (*state, "charge"), ("position", "velocity"))
         self._track = Sampler(max(30.0, mission.duration / TRACK_POINTS), (), ("fixed",))
         self._truth = Sampler(EPOCH_GRID_S, state) if mission.ground.determination else None
-        self._samplers = [
+        self._orbit, self._attitude = (
+            Sampler(ORBIT_STEP_S, (), ("position", "velocity")),
+            AttitudeLog(),
+        )
+        self._samplers: list[Sampler | AttitudeLog] = [
             *filter(None, [self._truth]),
             *([] if brief else [self._samples, self._track]),
         ]
+        self._samplers += (
+            [self._orbit, self._attitude] if mission.output.ccsds and not brief else []
+        )
 
     def advance(self, until_s: float = math.inf) -> None:
         self.engine.fly(self._hand_over, until_s)
@@ -89,6 +97,17 @@ class Simulation:
 
     def telemetry(self) -> dict[str, Any]:
         return _telemetry(self.engine, self._samples)
+
+    def ephemerides(self) -> tuple[tuple[Array, Array], tuple[Array, Array]] | None:
+        if not self.engine.mission.output.ccsds:
+            return None
+        t, end_s = self._orbit["t"], self.engine.end_s
+        t = np.append(t[t < end_s - 1], end_s) if end_s > 1 else np.array([0, end_s])
+        states = [
+            np.hstack([self._orbit[name][:, : len(t) - 1], self.engine.world.sample(name, end_s).T])
+            for name in ("position", "velocity")
+        ]
+        return (t, np.vstack(states)), self._attitude.samples()
 
     def track(self) -> Array:
         """Return rows of time, geocentric latitude and longitude."""

@@ -129,22 +129,31 @@ class OwnLaw:
         self._io["failed"] = self._error is not None
 
     def _compiled(self) -> int:
-        from numba.core.errors import NumbaError, UnsupportedBytecodeError
-
-        file = self._law.file
+        file, line = self._law.file, self._function.__code__.co_firstlineno
         try:
             return routine(_guarded(file, self._law.function), IO, self._own.dtype)
-        except (NumbaError, UnsupportedBytecodeError) as error:
-            text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
-        places = re.findall(rf'{re.escape(file.path.name)}(?:", line | \()(\d+)', text)
-        reason = re.search(r"(Field '|Unknown |Untyped |No implementation |Use of ).*|\n\S.*", text)
-        message = re.sub(
-            r" in record.*| of type Record.*", "", reason[0].strip() if reason else text
-        )[:200]
-        if field := re.search(r"Field '(\w+)'", message):
-            message += f". {suggest(field[1], [*(IO.names or ()), *self._own.dtype.names])}"
-        line = int(places[0]) if places else self._function.__code__.co_firstlineno
-        raise file.error(f"this cannot be compiled: {message}", line)
+        except KeyError as error:  # Numba says no more of an unknown field.
+            name = str(error.args[0])
+            line = _line_of(rf"\.{re.escape(name)}\b", file, line)
+            hint = suggest(name, [*(IO.names or ()), *self._own.dtype.names])
+            raise file.error(f"there is no field {name!r}. {hint}", line) from None
+        except Exception as error:
+            text = re.sub(r"\x1b\[[0-9;]*m|Record\(.*?;(False|True)\)", "", str(error))
+        # Numba nests its errors, and the innermost is the first to show a line of source.
+        name = re.escape(file.path.name)
+        place = re.search(rf'(?:File ".*{name}", line |Raised from .*{name} \()(\d+)', text)
+        inner = text[: place.start() if place else None].split("(step: nopython frontend)")[-1]
+        reason = " ".join(re.split("There are |During: |raised from ", inner)[0].split())[:240]
+        found = int(place[1]) if place else line
+        if found == line and (quoted := re.findall(r"'(\w+)'", reason)):  # A name, and no line.
+            found = _line_of(rf"\b{quoted[-1]}\b", file, line)
+        raise file.error(f"this cannot be compiled: {reason}", found)
+
+
+def _line_of(pattern: str, file: InputFile, otherwise: int) -> int:
+    """Return the first line that matches, outside comments."""
+    lines = (text.partition("#")[0] for text in file.text.splitlines())
+    return next((n for n, text in enumerate(lines, 1) if re.search(pattern, text)), otherwise)
 
 
 @cache

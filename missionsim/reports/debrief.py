@@ -14,8 +14,13 @@ from missionsim.reports.matrix import as_tree, figures, tally
 from missionsim.reports.passes import passes_of, reading
 from missionsim.reports.text import elapsed, figure, verdict_word
 
-#: What the operator is shown, and the true signal that it stands for.
-TRUTHS = {"estimated_spin_rate": "rate", "state_of_charge": "state_of_charge"}
+#: True signals, and what the operator may be shown in their place.
+TRUTHS = {
+    "rate": ("estimated_rate", "estimated_spin_rate"),
+    "pointing_error": ("estimated_pointing_error",),
+    "axis_error": ("estimated_axis_error",),
+    "state_of_charge": ("state_of_charge",),
+}
 
 
 def debrief(rehearsal: Rehearsal, result: Result) -> Document:
@@ -68,10 +73,11 @@ def _beside(
     heard = contacts[0].values if contacts else {}
     rows = [
         [truth, reading(heard[shown], signals[shown]) if heard else "no signal", true(truth)]
-        for shown, truth in TRUTHS.items()
-        if shown in signals and truth in result.envelopes
+        for truth, names in TRUTHS.items()
+        for shown in [name for name in names if name in signals][:1]
+        if truth in result.envelopes
     ]
-    if result.mission.ground.determination:
+    if result.mission.ground.determination and "axis_error" in result.envelopes:
         believed = "unknown"
         for belief in [belief for since_s, belief in rehearsal.beliefs if since_s <= t_s][-1:]:
             angle = figure(math.degrees(belief.axis_error), "deg")

@@ -9,6 +9,7 @@ from missionsim import __version__
 from missionsim.api import Result
 from missionsim.environment.sky import Clock
 from missionsim.mission.model import Mission
+from missionsim.reports.ccsds import write_aem, write_oem
 from missionsim.reports.matrix import write_junit, write_matrix, write_violations
 from missionsim.reports.operations import operations_document
 from missionsim.reports.passes import passes_of, write_passes
@@ -21,7 +22,7 @@ INDEX = "results.json"
 FILES = (
     *("mission.yaml", "events.csv", "telemetry.csv", "report.html", INDEX),
     *("matrix.md", "matrix.csv", "violations.csv", "junit.xml"),
-    *("operations.html", "operations.md", "passes.csv", "passes.ics"),
+    *("operations.html", "operations.md", "passes.csv", "passes.ics", "orbit.oem", "attitude.aem"),
 )
 #: results.json lists this many violations of a requirement. violations.csv has them all.
 LISTED_VIOLATIONS = 1000
@@ -69,6 +70,9 @@ def _write(result: Result, folder: Path) -> None:
     )
     write_csv(folder / "events.csv", ["t_s", "utc", "actor", "event", "subject", "detail"], rows)
     write_csv(folder / "telemetry.csv", result.telemetry, _rows(result.telemetry))
+    if result.ephemerides:
+        write_oem(result, *result.ephemerides[0], folder / "orbit.oem")
+        write_aem(result, *result.ephemerides[1], folder / "attitude.aem")
     write_matrix(result, folder)
     write_violations(result, folder / "violations.csv")
     write_junit(result, folder / "junit.xml")

@@ -61,6 +61,11 @@ def lanes(result: Result) -> list[dict[str, Any]]:
         "Passes": between(events, "aos", "los", end_s),
         "Uploads": moments("upload"),
         "Rods": rod_activity(result),
+        **(
+            {"Burns": between(events, "burn", "burn_end", end_s)}
+            if result.mission.spacecraft.thrusters
+            else {}
+        ),
         "Faults": between(events, "fault", "fault_end", end_s) + moments("watchdog", "protection"),
         "Violations": joined(broken, end_s / FINEST),
     }

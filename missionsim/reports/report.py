@@ -17,7 +17,20 @@ from missionsim.verification.series import Series
 #: The timeline's plots: a title, a unit, and the label of each signal.
 PLOTS: tuple[tuple[str, str, dict[str, str]], ...] = (
     ("Rate", "deg/s", {"rate": "true"}),
-    ("Axis error", "deg", {"axis_error": "true", "believed_axis_error": "as the ground believed"}),
+    (
+        "Axis error",
+        "deg",
+        {
+            "axis_error": "true",
+            "believed_axis_error": "as the ground believed",
+            "estimated_axis_error": "on board",
+        },
+    ),
+    ("Pointing error", "deg", {"pointing_error": "true"}),
+    ("Error of the attitude estimate", "deg", {"attitude_estimate_error": "true"}),
+    ("Wheel momentum", "N m s", {"wheel_momentum": "size"}),
+    ("Altitude", "km", {"altitude": "true"}),
+    ("Propellant", "g", {"propellant": "left"}),
     ("Nutation", "deg", {"nutation": "true"}),
     ("Battery", "%", {"state_of_charge": "charge"}),
     ("Power", "W", {"power": "used", "generated_power": "generated"}),

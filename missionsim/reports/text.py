@@ -1,6 +1,7 @@
 """Figures as text, and users' text kept as text in each format."""
 
 import csv
+import math
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -15,7 +16,7 @@ def printable(text: str) -> str:
 
 
 def figure(value: float | None, unit: str = "", signed: bool = False) -> str:
-    if value is None:
+    if value is None or math.isnan(value):
         return "–"
     digits = ".0f" if 9999 < abs(value) < 1e9 else ".4g"
     return f"{value + 0.0:{'+' * signed}{digits}} {unit}".strip()

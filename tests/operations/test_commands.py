@@ -95,7 +95,7 @@ def test_a_parameter_changes_where_the_rod_acts(play):
         ("at: 2007-06-01T00:00Z, note: x", "before the epoch"),
         ("at: each note, note: x", "cannot follow each note"),
         ("at: 1 h", "give a 'note'"),
-        ("at: 1 h, fault: weak, target: rod_x, value: 150 %", "value: Input should be less"),
+        ("at: 1 h, fault: weak, target: rod_x, value: 150 %", "value: this must be at most 1"),
         ("at: 1 h, fault: biased, target: magnetometer, value: 1 deg", "a unit like 'nT'"),
         ("at: 1 h, command: fire_rod, target: rod_x", "for: this is missing"),
         ("at: 1 h, command: set_parameter, target: spinup.bdot_spinup.samples, value: 1", "value:"),

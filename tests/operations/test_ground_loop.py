@@ -38,17 +38,16 @@ def test_uploads_fall_in_passes_about_twelve_hours_apart(nominal):
     assert outcome(nominal, "3.ADC7").verdict == "pass"
 
 
-def test_misaligned_horizon_sensors_worsen_the_true_pointing_after_the_first_turn(fly):
-    # The turn is open loop, from an axis found far from the orbit normal. Near the normal the
-    # error of a mount cancels around the orbit, so later trims take it out.
-    def error(*more, seed):
-        result = fly(*SPINNING, "duration=2 d", *more, seed=seed)
-        envelope = result.envelopes["axis_error"]
-        return np.interp(times(result, "upload")[1], envelope.t_s, envelope.high)
-
-    turned = [f"spacecraft.sensors.hci_{n}.misalignment=[5 deg, 0 deg, 5 deg]" for n in "ab"]
-    good, bad = (np.mean([error(*more, seed=s) for s in range(4)]) for more in ([], turned))
-    assert bad > 2 * good
+def test_badly_misaligned_horizon_sensors_worsen_the_true_pointing(fly, nominal):
+    # The fit leans on the magnetometer, and absorbs a few degrees. Past that it finds no axis
+    # from the first data, so the turn comes late, and it never trusts a state enough for science.
+    turned = [f"spacecraft.sensors.hci_{n}.misalignment=[0 deg, 0 deg, 15 deg]" for n in "ab"]
+    result = fly(*SPINNING, "duration=2 d", *turned)
+    good, bad = (
+        np.degrees(np.interp(30 * 3600, e.t_s, e.high))
+        for e in (nominal.envelopes["axis_error"], result.envelopes["axis_error"])
+    )
+    assert good < 5 < bad and "science" not in result.telemetry["mode"]
 
 
 def test_one_horizon_sensor_is_enough(fly):

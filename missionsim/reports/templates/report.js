@@ -1,4 +1,4 @@
-const LANE_COLOURS = { Eclipses: "#56627a", Passes: "#128b96", Uploads: "#8456c0", Rods: ORANGE, Faults: "#8a5a00", Violations: RED };
+const LANE_COLOURS = { Eclipses: "#56627a", Passes: "#128b96", Uploads: "#8456c0", Rods: ORANGE, Burns: GREEN, Faults: "#8a5a00", Violations: RED };
 const MODE_COLOURS = ["#bcd5f2", "#f8d9b4", "#bfe5cd", "#dccdf2", "#b7e3e7", "#f2c6dc", "#e9e2b0"];
 const LEFT = 78;
 
@@ -72,7 +72,7 @@ function laneTraces() {
     return {
       type: "bar", orientation: "h", width: 0.72, hoverinfo: "text", name: lane.name,
       y: lane.bars.map(() => row), base: lane.bars.map((bar) => bar[0]), x: lane.bars.map((bar) => Math.max(bar[1] - bar[0], 1e-4)),
-      marker: { color, line: { color, width: ["Eclipses", "Rods"].includes(lane.name) ? 0.2 : 1.5 } },
+      marker: { color, line: { color, width: ["Modes", "Eclipses", "Rods", "Burns"].includes(lane.name) ? 0.2 : 1.5 } },
       text: row ? [] : lane.bars.map((bar) => plain(bar[2])), textposition: "inside", insidetextanchor: "middle", textangle: 0,
       hovertext: lane.bars.map(([a, b, text]) => `${plain(text) || lane.name}<br>${elapsed(a)}${b > a ? " to " + elapsed(b) : ""}<br>${utc(a)} UTC`),
     };

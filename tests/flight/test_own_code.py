@@ -1,0 +1,102 @@
+import numpy as np
+import pytest
+
+import missionsim
+
+LAW = "{law: python, file: %s, function: step, parameters: {gain: 2}, memory: {past: 3}, compiled: %s}"
+
+
+def test_the_example_law_flies_as_the_built_in_one_compiled_or_not():
+    def rates(*settings):
+        mission = missionsim.load(
+            "own-code",
+            settings=["duration=35 min", "spacecraft.sensors.magnetometer.noise=0 nT", *settings],
+        )
+        return np.array([missionsim.run(mission).telemetry[f"w{c}_rad_s"] for c in "xyz"])
+
+    ours = rates("flight.modes.detumble.control=[{law: bdot, gain: 5e4 A m^2 s/T, clip: true}]")
+    assert rates() == pytest.approx(ours, abs=1e-12)
+    assert rates("flight.modes.detumble.control.0.compiled=false") == pytest.approx(ours, abs=1e-12)
+
+
+@pytest.mark.parametrize("compiled", ["true", "false"])
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("io.rod[0] = own.gian", "Did you mean 'gain'"),
+        ("io.rod[0] = helper(own, 3 if io.t > 1 else 0)", None),
+        ("io.rod[0] = missing(1)", "missing"),
+        ("io.rod[0] = (io.t - io.t) / io.charge * 1e308 * 10 * float('nan')", "NaN command"),
+    ],
+)
+def test_a_mistake_is_pointed_at(bench, tmp_path, compiled, line, message):
+    text = f"def helper(own, i):\n    return own.past[i]\n\ndef step(io, own):\n    {line}\n"
+    (path := tmp_path / "law.py").write_text(text)
+    where = {None: r"2: IndexError at 1\.1 s", "NaN command": "4: .*NaN"}.get(
+        message, f"5: .*{message}"
+    )
+    with pytest.raises(missionsim.InputError, match=rf"law\.py:{where}"):
+        missionsim.run(bench(control=LAW % (path, compiled)))
+
+
+@pytest.mark.parametrize("line", ["import os", "x = math.nope(1)", "io.rod[0] = 'a'"])
+def test_what_cannot_be_compiled_is_pointed_at(bench, tmp_path, line):
+    (path := tmp_path / "law.py").write_text(
+        f"import math\ndef step(io, own):\n    pass\n    {line}\n"
+    )
+    with pytest.raises(missionsim.InputError, match=r"law\.py:4: this cannot be compiled"):
+        missionsim.run(bench(control=LAW % (path, "true")))
+
+
+def test_reading_a_mission_runs_no_code_but_finds_bad_syntax(bench, tmp_path):
+    (path := tmp_path / "law.py").write_text(
+        f"open({str(tmp_path / 'ran')!r}, 'w')\ndef step(io, own): pass\n"
+    )
+    bench(control=LAW % (path, "true"))
+    assert not (tmp_path / "ran").exists()
+    path.write_text("def step(io, own):\n    x = = 1\n")
+    with pytest.raises(missionsim.InputError, match=r"law\.py:2: invalid syntax"):
+        bench(control=LAW % (path, "true"))
+
+
+def test_an_edit_to_a_law_is_never_stale(bench, tmp_path):
+    ends = []
+    for sign in "+-":
+        (path := tmp_path / "law.py").write_text(
+            f"def step(io, own):\n    io.wheel[0] = {sign}0.01\n"
+        )
+        ends.append(
+            missionsim.run(bench("duration=10 s", control=LAW % (path, "true"))).telemetry[
+                "wx_rad_s"
+            ][-1]
+        )
+    assert ends == pytest.approx([-0.01, 0.01], rel=0.01)
+
+
+def test_the_example_actor_commands_through_passes_and_its_results_stand_alone(tmp_path):
+    result = missionsim.run(missionsim.load("own-code"))
+    contacts, run = (
+        [e.t_s for e in result.events if e.event == k] for k in ("contact", "command_run")
+    )
+    assert run == pytest.approx(contacts, abs=1) and run
+    missionsim.save(result, tmp_path)
+    assert (
+        missionsim.run(missionsim.load(tmp_path / "mission.yaml")).requirements
+        == result.requirements
+    )
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("sim.read('rate')", "no on-board signal"),
+        ("yield 5", "yield sim.after"),
+        ("sim.command('set_mode x')", "no mode named"),
+    ],
+)
+def test_an_actors_mistake_is_pointed_at(bench, tmp_path, line, message):
+    (path := tmp_path / "actor.py").write_text(
+        f"def act(sim):\n    yield sim.after(3)\n    {line}\n"
+    )
+    with pytest.raises(missionsim.InputError, match=rf"actor\.py:3: .* at 3 s: .*{message}"):
+        missionsim.run(bench(f"actors=[{{file: {path}, function: act, side: onboard}}]"))
