@@ -1,13 +1,11 @@
 """The worst-case attitude determination study of DANDE (Young, 2008, chapter 8), repeated.
 
-    python benchmarks/determination_study.py [CASES]
-
 The spin axis lies in the orbit plane, so that once an orbit it points at the nadir. The truth is
 worked out here from plain geometry, and only the reduction of the data is missionsim's.
 """
 
 import math
-import sys
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -176,20 +174,15 @@ def study(cases: int) -> dict[str, Array]:
     return results
 
 
-def main(cases: int) -> None:
-    print(f"{cases} cases a row; noise {NOISE_S * 1e3:g} ms a crossing, {NOISE_T * 1e9:g} nT\n")
-    print("| Method | Error, deg | 99th percentile | Within 1 deg | No state | Error / sigma |")
-    print("|---|---|---|---|---|---|")
-    print("| Published: two cones, 4 crossings | 2.11 +- 2.14 | | about 50 % | | |")
+def rows(cases: int) -> Iterator[tuple[str, ...]]:
+    yield "Published: two cones, 4 crossings", "2.11 +- 2.14", "", "about 50 %", "", ""
     for name, (error, sigma) in study(cases).items():
         issued = error[np.isfinite(error)]
-        ratio = f"{np.sqrt(np.nanmean((error / sigma) ** 2)):.2f} " if name in BATCHES else ""
-        print(
-            f"| {name} | {issued.mean():.2f} +- {issued.std():.2f}"
-            f" | {np.quantile(issued, 0.99):.2f} | {100 * np.mean(error <= 1):.1f} %"
-            f" | {100 * np.mean(np.isnan(error)):.1f} % | {ratio}|"
+        yield (
+            name,
+            f"{issued.mean():.2f} +- {issued.std():.2f}",
+            f"{np.quantile(issued, 0.99):.2f}",
+            f"{100 * np.mean(error <= 1):.1f} %",
+            f"{100 * np.mean(np.isnan(error)):.1f} %",
+            f"{np.sqrt(np.nanmean((error / sigma) ** 2)):.2f}" if name in BATCHES else "",
         )
-
-
-if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 1000)

@@ -2,9 +2,9 @@
 # Source: Hur, Melton and Spencer, Penn State; sections below are that paper's.
 #
 # It is released with its spin axis in the orbit plane, turns it to the normal, and then spins up.
-# The design misses two of its requirements, as the paper says: the axis wanders past 5 deg, and the
-# azimuth is lost in eclipse and while the rods are on. Here it passes 10 deg in sunlight too, when
-# the Sun and the field are nearly in line.
+# The axis wanders past the original 5 deg, as the paper says. The paper holds that the azimuth can
+# still be known to 10 deg; here it is lost in eclipse and while the rods are on. While TRIAD runs it
+# mostly holds, but can miss when the Sun and the field are nearly in line.
 format: 1
 name: LionSat
 epoch: 2007-03-21T00:00:00Z  # assumed: puts the Sun in the plane of the orbit, as section 5 has it
@@ -31,7 +31,7 @@ spacecraft:
   sensors:
     # Assumed. The rods' own field is larger than the Earth's, so they must take turns with it.
     magnetometer: {type: magnetometer, noise: 100 nT, stray: 7 uT/(A m^2), power: 0.3 W}
-    # Assumed, to give the published 5 deg at 3 sigma: half of the variance is fixed for each panel.
+    # Assumed. They give the Sun to 8 deg at 3 sigma, where the paper has 5 deg.
     panels: {type: sun_cells, noise: 2.3 %, gain_error: 2.3 %}
 
 separation:
@@ -42,8 +42,8 @@ flight:
   period: 0.1 s  # assumed
   estimation:
     - {law: field_rate_filter}  # published: 3. Ours predicts through the rods' turn, with no reset.
-    - {law: sun_from_cells, threshold: 10 %, least: 85 %}  # published: appendix
-    - {law: triad, sun_error: 1.7 deg, field_error: 0.3 deg, every: 3 s}  # published: twice a turn, 2
+    - {law: sun_from_cells, threshold: 10 %, least: 85 %}  # published: appendix. The thresholds are assumed.
+    - {law: triad, sun_error: 1.7 deg, field_error: 0.3 deg, every: 3 s}  # published: 2. Its settings are assumed.
     - {law: propagate_attitude}  # published: 2
   modes:
     settle:
@@ -126,7 +126,7 @@ requirements:
     during: mode == science
   - id: AZIMUTH
     text: In science, the probes' azimuth is known to 10 deg.
-    rationale: The paper meets this only while TRIAD runs, and says that it grows fast without.
+    rationale: The paper expects to meet this, though the error grows fast while TRIAD cannot run.
     always: azimuth_estimate_error <= 10 deg
     during: mode == science
   - id: AZIMUTH-LIT

@@ -94,9 +94,9 @@ requirements:
     always: attitude_error <= 10 deg  # assumed: the report gives no figure
     during: mode == nadir
     grace: 24 h
-  - id: COILS
-    text: No coil draws more than 1 W.
-    always: rod_power <= 3 W  # published: 1 W each
+  - id: BATTERY
+    text: The battery stays above 40 %.
+    always: state_of_charge >= 40 %  # assumed
   - id: ENERGY
     text: Each orbit makes more energy than it uses.
     statistic: mean(generated_power) >= mean(power)

@@ -5,7 +5,7 @@
 # points at the Earth, unloading its wheels when they fill.
 format: 1
 name: SDS-4-like microsatellite
-epoch: 2022-01-01T00:00:00Z  # assumed
+epoch: 2022-03-21T00:00:00Z  # assumed: a season of eclipses
 duration: 2 d                # assumed
 
 orbit:
@@ -50,9 +50,9 @@ flight:
   period: 0.1 s  # assumed
   estimation:
     - {law: gyro_rate}
-    - {law: q_method, sun_error: 0.1 deg, star_error: 0.005 deg, every: 1 s}  # published
+    - {law: q_method, sun_error: 0.1 deg, star_error: 0.005 deg, every: 1 s}  # published. Its settings are assumed.
     - {law: propagate_attitude}
-  modes:  # The gains are published.
+  modes:  # The gains of the detumble and the slew are published.
     detumble:
       control: [{law: rate_damping, gain: 0.01 N m s, clip: true}]
       next: [{to: stop, when: estimated_rate < 0.1 rad/s}]
@@ -67,7 +67,7 @@ flight:
     slew:
       control: [{law: point, attitude: [0.3517, 0.3058, 0.6136, 0.674]}, *pd]
       next: [{to: earth, when: time_in_mode >= 30 min}]
-    earth:  # The report follows only the orbit's rate. We close the loop on the attitude too.
+    earth:  # The report follows only the orbit's rate. We hold the attitude, with the slew's gains.
       control: [&earth {law: point, axis: x, toward: nadir, second_axis: z, second_toward: normal}, *pd]
       next: [{to: unload, when: wheel_load > 15 %}]  # assumed: low, so that two days show it
     unload:

@@ -1,7 +1,10 @@
 # A 6U CubeSat that leaves the ISS, and thrusts into a 250 x 600 km orbit to sample the air at perigee.
 # Source: Galliath, Hasson, Montero, Renfro and Resmini, Worcester Polytechnic Institute, 2020.
 #
-# The report gives its hardware and algorithms, but no results, inertia or thrust.
+# The report gives its hardware and algorithms, but no results, inertia or thrust. With our assumed
+# sensor errors the design misses its 5 deg: the estimate drifts further in eclipse, and the air's own
+# turning adds up to 3 deg at the spectrometer. Against the inertial velocity, in science alone, it
+# passes with little margin, and not for every seed.
 format: 1
 name: WPI 6U
 epoch: 2021-09-01T00:00:00Z  # assumed
@@ -17,7 +20,7 @@ environment:
 spacecraft:
   mass: 8 kg                                             # assumed: under the published 12 kg
   inertia: {value: [0.04, 0.075, 0.1], unit: kg m^2}     # assumed: near a uniform box's
-  shape: {box: [0.34 m, 0.2 m, 0.1 m]}                   # published: 6U, with 0.02 m^2 to the ram
+  shape: {box: [0.34 m, 0.2 m, 0.1 m], orbit_area: 0.02 m^2}  # published: 6U, end on
   center_of_mass: {value: [5, 2, 2], unit: mm}           # assumed
   residual_dipole: {value: [0.005, 0.005, 0.005], unit: A m^2}  # published: table 2
   boresights: {spectrometer: x}
@@ -141,9 +144,17 @@ requirements:
     during: elapsed >= 7 d
     whole_windows: true
   - id: RAM
-    text: In science, the spectrometer faces the ram to 5 deg.
-    always: spectrometer.ram_angle <= 5 deg  # published
+    text: In science, the spectrometer faces along the velocity to 5 deg.
+    always: spectrometer.ram_angle <= 5 deg  # published: the limit, 3.1.1
     during: mode == science
+  - id: WIND
+    text: In science, it faces the oncoming air to 5 deg.
+    always: spectrometer.wind_angle <= 5 deg  # assumed: what the limit is for
+    during: mode == science
+  - id: HOLD
+    text: The attitude is held to 5 deg from its acquisition on, but for slews.
+    always: pointing_error <= 5 deg  # published: 3.1.1
+    during: (mode == cruise and time_in_mode > 3 min) or mode == science
   - id: WHEELS
     text: No wheel is more than 80 % full.
     always: wheel_load <= 80 %  # assumed

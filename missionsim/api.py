@@ -22,6 +22,9 @@ from missionsim.verification.judge import Judge
 from missionsim.verification.outcome import Outcome, overall
 from missionsim.verification.series import Series
 
+#: These have no sudden peaks, so their plots need not see every step.
+SMOOTH = ("rate", "axis_error", "nutation", "state_of_charge", "altitude", "wheel_momentum")
+
 
 def plotted_signals(scope: Scope) -> list[str]:
     """Return the signals of the report's timeline: those that suit this kind of craft."""
@@ -109,7 +112,7 @@ class JudgedRun:
         )
         self.judge = Judge(mission.requirements, scope, *times, resolution)
         plotted = (name for name in plotted_signals(scope) if not brief)
-        self._envelopes = {name: self.judge.follow(name) for name in plotted}
+        self._envelopes = {name: self.judge.follow(name, name in SMOOTH) for name in plotted}
         self.simulation = Simulation(mission, self._observe, brief)
 
     def outcomes(self) -> tuple[tuple[Outcome, ...], tuple[Event, ...]]:

@@ -88,10 +88,12 @@ def _disturbances(mission: Mission, world: Environment, t: np.ndarray, field: fl
                 f"at {math.degrees(rate):.3g} deg/s",
             )
         )
-    return [
-        *lines,
-        Line("All together", sum(line.value for line in lines), "N m", "whether simulated or not"),
-    ]
+    for name, thruster in craft.thrusters.items():
+        lever = float(np.linalg.norm(np.cross(thruster.position, thruster.axis)))
+        lines.append(Line(name, thruster.thrust * lever, "N m", f"firing {1e3 * lever:.3g} mm off"))
+    basis = "whether simulated or not"
+    basis += ", on the first orbit: for one after burns, use --set" * bool(craft.thrusters)
+    return [*lines, Line("All together", sum(line.value for line in lines), "N m", basis)]
 
 
 def _times(have: float, need: float) -> str:
@@ -199,7 +201,8 @@ def _energy(mission: Mission, world: Environment, t: np.ndarray, contact: float)
         basis += f"; {(made - most) / 3600:+.3g} with every rod at its limit" * bool(rods)
         if (mode := mission.flight.modes.get(name)) and mode.burn:
             burning = sum(craft.thrusters[thruster].power for thruster in mode.burn.thrusters)
-            basis += f"; a burn takes {burning:.3g} W more"
+            left = made - least - burning * period_s * (1 + loss)
+            basis += f"; {left / 3600:+.3g} if it burns throughout"
         lines.append(Line(f"Used in {name}", least, "Wh", basis))
     return lines
 

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from missionsim.campaign.draws import Drawn, draw
 from missionsim.compiled.noise import generator, stream_key
-from missionsim.mission.campaign import Dispersion, RandomFault
+from missionsim.mission.campaign import Dispersion, RandomFault, within
 from missionsim.mission.document import Table, assign, copied, place_of
 from missionsim.mission.files import InputFile
 from missionsim.mission.loader import mission_of
@@ -40,7 +40,7 @@ class Design:
     def checked(cls, mission: Mission) -> Self:
         """Raises InputError."""
         design = cls(mission)
-        if problems := design._problems(mission.written):
+        if problems := design._problems(mission):
             raise InputError(*problems)
         return design
 
@@ -66,7 +66,7 @@ class Design:
             )
         return mission_of(self.draw(run, name)[0], scope_of)
 
-    def _problems(self, written: Table) -> list[Problem]:
+    def _problems(self, nominal: Mission) -> list[Problem]:
         """Return the cases that cannot be flown, and the draws that reach nothing."""
         found: list[tuple[Key, str]] = []
         missions: dict[str, Mission] = {}
@@ -80,16 +80,20 @@ class Design:
                 n for n in list(missions)[:i] if _fields(missions[n]) == _fields(mission)
             ):
                 found.append((("sweep",), f"the cases {other!r} and {case!r} are the same"))
+        for path in {p: None for keys in self.cases.values() for p in keys} if not found else ():
+            everywhere = (nominal, *missions.values())
+            reasons = [self._unused(mission, path) for mission in everywhere]
+            found += [(("sweep",), f"for {path}, {reasons[-1]}")] * all(reasons)
         for path, spread in self.settings.dispersions.items() if not found else ():
-            reasons = [
-                self._idle(path, spread, case, mission) for case, mission in missions.items()
-            ]
-            found += [(("dispersions", path), reasons[0] or "")] * all(reasons)
+            reasons = [self._idle(path, spread, *case) for case in missions.items()]
+            fault_of = self._overlap(path, spread) or (all(reasons) and reasons[0])
+            if reason := fault_of or self._bad_choice(path, spread):
+                found.append((("dispersions", path), reason))
         for i, fault in enumerate(self.settings.faults) if not found else ():
             found += [(("faults", i), reason) for reason in self._bad_fault(fault)]
         keys = ((("campaign", *key), message) for key, message in found)
         return [
-            Problem(message, *(place_of(written, key) or _DRAWN), dotted(key))
+            Problem(message, *(place_of(nominal.written, key) or _DRAWN), dotted(key))
             for key, message in keys
         ]
 
@@ -100,28 +104,40 @@ class Design:
             assign(tree, path, copied(value), _DRAWN)
         return tree
 
+    def _overlap(self, path: str, spread: Dispersion) -> str | None:
+        """Return which other key a dispersion would undo, or be undone by."""
+        for other in self.settings.dispersions:
+            if other != path and (within(other, path) or within(path, other)):
+                return f"it overlaps {other}, which is also dispersed"
+        for other in (other for keys in self.cases.values() for other in keys):
+            if within(other, path) and not spread.about_own_value:
+                return f"it overlaps {other}, which is also swept. A relative one may"
+        return None
+
+    def _unused(self, mission: Mission, path: str) -> str | None:
+        reason = why_unused(mission, path)
+        if path == "separation.max_rate" and "separation.rate" in self.settings.dispersions:
+            reason = "separation.rate is dispersed"
+        return reason and f"it reaches nothing: {reason}"
+
+    def _bad_choice(self, path: str, spread: Dispersion) -> str | None:
+        for value in spread.choice or ():
+            _value_at(tree := self._case(next(iter(self.cases))), path, must_exist=False)
+            try:
+                assign(tree, path, copied(value), _DRAWN)
+                mission_of(tree, scope_of)
+            except (InputError, ValueError) as error:
+                return _reason(error)
+        return None
+
     def _idle(self, path: str, spread: Dispersion, case: str, nominal: Mission) -> str | None:
         """Return why a dispersion does nothing in a case."""
-        for other in (*self.settings.dispersions, *self.cases[case]):
-            covers = f"{path}.".startswith(f"{other}.") or other.startswith(f"{path}.")
-            swept = other in self.cases[case]
-            if covers and (
-                other == path or other.startswith(f"{path}.") if swept else other != path
-            ):
-                return f"it overlaps {other}, which is also {'swept' if swept else 'dispersed'}"
         reason = "it changes nothing in the mission"
         for seed in range(TRIALS):
             try:
                 _disperse(tree := self._case(case), path, spread, seed)
                 if _fields(drawn := mission_of(tree, scope_of)) != _fields(nominal):
-                    # Another dispersion may give the tip-off that makes its limit idle.
-                    if (
-                        path == "separation.max_rate"
-                        and "separation.rate" in self.settings.dispersions
-                    ):
-                        return "it reaches nothing: separation.rate is dispersed"
-                    unused = why_unused(drawn, path)
-                    return unused and f"it reaches nothing: {unused}"
+                    return self._unused(drawn, path)
             except (InputError, ValueError) as error:
                 reason = _reason(error)
         return reason
@@ -169,7 +185,9 @@ def _portable(tree: Any, files: dict[str, bytes]) -> Any:
 
 
 def _disperse(tree: Table, path: str, spread: Dispersion, seed: int) -> Drawn:
-    value, drawn = draw(path, spread, _value_at(tree, path), generator(seed, f"dispersion/{path}"))
+    if (own := _value_at(tree, path)) is None and path == "separation.rate":
+        own = ["0 deg/s"] * 3
+    value, drawn = draw(path, spread, own, generator(seed, f"dispersion/{path}"))
     assign(tree, path, copied(value), _DRAWN)
     return drawn
 

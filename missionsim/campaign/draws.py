@@ -1,6 +1,7 @@
 """A value from a distribution, as the text that a mission file would hold."""
 
 import math
+from datetime import timedelta
 from statistics import NormalDist
 from typing import Any
 
@@ -23,6 +24,10 @@ def draw(name: str, spread: Dispersion, own: Any, random: np.random.Generator) -
     if spread.choice:
         value = spread.choice[random.integers(len(spread.choice))]
         return value, {name: getattr(getattr(value, "path", None), "name", None) or flow(value)}
+    if times := spread.times:
+        days = random.uniform(0, (times[1] - times[0]) / timedelta(1))
+        text = f"{times[0] + timedelta(days):%Y-%m-%dT%H:%M:%S}Z"
+        return text, {_heading(f"{name}.after_first", "d"): days}
     if spread.attitude:
         return _parts(name, directions(random.normal(size=4)), "", "xyzw")
     if size := spread.direction:
@@ -39,7 +44,7 @@ def draw(name: str, spread: Dispersion, own: Any, random: np.random.Generator) -
         parts = [draw(f"{name}.{i}", spread, item, random) for i, item in enumerate(own)]
         return [value for value, _ in parts], {k: v for _, drawn in parts for k, v in drawn.items()}
     nominal = None
-    if spread.relative or (spread.normal and spread.normal.mean is None):
+    if spread.about_own_value:
         if not isinstance(own, str):
             raise ValueError("the mission gives no single value here to spread about")
         nominal = parse_quantity(own)

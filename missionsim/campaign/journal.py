@@ -1,5 +1,6 @@
 """A campaign's folder as it fills: the mission, and a line for each run as it comes."""
 
+import hashlib
 import json
 import os
 import time
@@ -17,7 +18,7 @@ from missionsim.mission.model import Mission
 from missionsim.mission.problems import InputError, Problem
 from missionsim.mission.resolved import leaves
 
-JOURNAL, _HEADER = "runs.jsonl", b'{"missionsim_campaign": 1}\n'
+JOURNAL, _FORMAT = "runs.jsonl", {"missionsim_campaign": 1}
 
 
 class Journal:
@@ -25,7 +26,8 @@ class Journal:
         self._stream, self._synced = stream, time.monotonic()
         #: Where each record starts, by case and run.
         self._places: dict[str, dict[int, int]] = {}
-        place = stream.seek(len(_HEADER))
+        stream.seek(0)
+        place = len(stream.readline())
         for line, text in enumerate(stream, 2):
             if not text.endswith(b"\n"):  # A kill cut it short, so the run is flown again.
                 stream.truncate(place)
@@ -40,6 +42,11 @@ class Journal:
 
     def has(self, run: int, case: str) -> bool:
         return run in self._places.get(case, ())
+
+    def beyond(self, runs: int) -> Iterator[Record]:
+        """Yield the records of run `runs` and later."""
+        for case, places in self._places.items():
+            yield from (self.read(run, case) for run in places if run >= runs)
 
     def add(self, record: Record) -> None:
         place = self._stream.seek(0, os.SEEK_END)
@@ -74,18 +81,34 @@ def journal_in(folder: Path, mission: Mission, reports: tuple[str, ...]) -> Iter
             for name in (name for name in (*files, *reports) if (folder / name).exists()):
                 message = f"{name} here is not from a campaign. Choose another folder."
                 raise InputError(Problem(message, str(folder)))
-            path.write_bytes(_HEADER)
+            path.write_bytes(_header(files))
         with path.open("r+b") as stream:
-            if stream.readline() != _HEADER:
-                raise InputError(Problem("this version cannot read this journal", str(path), 1))
-            if stream.readline() or (folder / "mission.yaml").exists():
-                _refuse_other_inputs(folder, mission)
-            else:
+            if (header := stream.readline()) == _header(files) and not stream.readline():
                 for name, data in files.items():
                     (part := folder / ".part").write_bytes(data)
                     (folder / name).parent.mkdir(parents=True, exist_ok=True)
                     part.replace(folder / name)
+            _refuse_edits(folder, header)
+            if header != _header(files):
+                _refuse_other_inputs(folder, mission)
             yield Journal(stream, path)
+
+
+def _header(files: dict[str, bytes]) -> bytes:
+    digests = {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
+    return json.dumps(_FORMAT | {"sha256": digests}).encode() + b"\n"
+
+
+def _refuse_edits(folder: Path, header: bytes) -> None:
+    try:
+        names = list(json.loads(header)["sha256"])
+    except (ValueError, KeyError, TypeError):
+        problem = Problem("this version cannot read this journal", str(folder / JOURNAL), 1)
+        raise InputError(problem) from None
+    kept = {name: (folder / name).read_bytes() for name in names if (folder / name).is_file()}
+    if _header(kept) != header:
+        message = "its inputs were edited after its runs were flown. Choose another folder."
+        raise InputError(Problem(message, str(folder)))
 
 
 def _refuse_other_inputs(folder: Path, mission: Mission) -> None:

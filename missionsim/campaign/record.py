@@ -2,6 +2,7 @@
 
 import base64
 import gc
+import itertools
 import math
 from dataclasses import dataclass, field
 from typing import Any
@@ -19,6 +20,7 @@ from missionsim.verification.series import Series
 
 #: Each run keeps the extremes of what its checks watch in this many spans of time.
 SPANS = 96
+_flown = itertools.count()
 
 
 @dataclass(frozen=True)
@@ -31,8 +33,10 @@ class Record:
     error: str = ""
     #: By id: the verdict, the verdict with no waiver, the measured value, limit, margin and unit.
     requirements: dict[str, list[Any]] = field(default_factory=dict)
-    #: By label: the unit, the constant limits, and the lows and the highs packed, all in SI.
+    #: By label: the unit, the constant limits, the lows and the highs packed, and the duration.
     envelopes: dict[str, list[Any]] = field(default_factory=dict)
+    #: The entries of its timeline that had not acted when it ended.
+    unplayed: list[str] = field(default_factory=list)
     version: str = __version__
 
 
@@ -40,7 +44,7 @@ def fly_one(design: Design, run: int, case: str) -> Record:
     # A flight's actors refer to each other, so only a full collection frees its tables. What
     # survives one is frozen, which keeps the next short.
     gc.collect()
-    if gc.get_freeze_count() == 0 or len(gc.get_objects()) > 20_000:
+    if next(_flown) < 2:  # By then all is imported and compiled.
         gc.freeze()
     drawn: dict[str, float | str] = {}
     try:
@@ -62,18 +66,22 @@ def fly_one(design: Design, run: int, case: str) -> Record:
         o.id: [o.verdict, o.unwaived or o.verdict, o.measured, o.limit, o.margin, o.unit]
         for o in outcomes
     }
+    unplayed = [event.detail for event in events if event.event == "never_played"]
     verdict = overall(outcome.verdict for outcome in outcomes)
-    return Record(run, case, verdict, drawn, "", figures, _envelopes(outcomes))
+    return Record(
+        run, case, verdict, drawn, "", figures, _envelopes(outcomes, mission.duration), unplayed
+    )
 
 
-def _envelopes(outcomes: tuple[Outcome, ...]) -> dict[str, list[Any]]:
+def _envelopes(outcomes: tuple[Outcome, ...], duration_s: float) -> dict[str, list[Any]]:
     kept: dict[str, list[Any]] = {}
     for panel in (panel for outcome in outcomes for panel in outcome.evidence.panels):
         if not panel.series.points and len(panel.series.t_s) == SPANS:
             with np.errstate(over="ignore"):
                 extremes = np.array([panel.series.low, panel.series.high], "<f4")
             entry = kept.setdefault(
-                panel.label, [panel.unit, [], base64.b64encode(extremes.tobytes()).decode()]
+                panel.label,
+                [panel.unit, [], base64.b64encode(extremes.tobytes()).decode(), duration_s],
             )
             entry[1] += [x for x in panel.limits if not isinstance(x, Series) and x not in entry[1]]
     return kept

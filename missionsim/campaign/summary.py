@@ -38,7 +38,7 @@ class Standing:
     #: For each run. NaN if it has none, as when a deadline was never met.
     margins: Array
     unit: str
-    #: By percentile. None where that falls on a run that did not pass and has no margin.
+    #: Of the runs flown. None where that falls on a run that did not pass and has no margin.
     percentiles: dict[int, float | None]
     #: The measured values and their one limit, if every run compared the same things.
     measured: tuple[Array, float] | None
@@ -53,6 +53,7 @@ class Band:
     unit: str
     limits: list[float]
     rows: Array
+    duration_s: float
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,8 @@ class Case:
     requirements: tuple[Standing, ...]
     #: The number, the verdict and the error of each run that crashed or was impossible.
     unflown: tuple[tuple[int, str, str], ...]
+    #: The runs in which a fault or a command never acted.
+    unplayed: tuple[int, ...]
     bands: dict[str, Band]
     #: Each drawn input, by its heading, for each run. A choice is its index in `choices`.
     inputs: dict[str, Array]
@@ -92,7 +95,10 @@ def summarize(mission: Mission, name: str, records: Iterable[Record], runs: int)
     inputs: dict[str, Array] = {}
     choices: dict[str, list[str]] = {}
     envelopes: dict[str, tuple[list[Any], list[Array], Array]] = {}
+    unplayed: list[int] = []
+    durations = set()
     for record in records:
+        unplayed += [record.run] * bool(record.unplayed)
         verdicts[record.verdict] += 1
         unflown += [(record.run, record.verdict, record.error)] * bool(record.error)
         for label, row in record.requirements.items():
@@ -108,6 +114,7 @@ def summarize(mission: Mission, name: str, records: Iterable[Record], runs: int)
             inputs[label][record.run] = math.nan if value == "" else value
         for label, envelope in record.envelopes.items():
             _, some, ends = envelopes.setdefault(label, (envelope, [], np.full((2, SPANS), np.nan)))
+            durations.add(envelope[3])
             low, high = both = extremes_of(envelope)
             some += [both] * (len(some) < BAND_RUNS)
             ends[:] = np.fmin(ends[0], low), np.fmax(ends[1], high)
@@ -122,7 +129,9 @@ def summarize(mission: Mission, name: str, records: Iterable[Record], runs: int)
         dict(verdicts),
         tuple(replace(s, outcome=o) for s, o in zip(standings, outcomes, strict=True)),
         tuple(unflown),
-        {label: _band(*kept) for label, kept in envelopes.items()},
+        tuple(unplayed),
+        # Runs of different lengths share no axis of time.
+        {label: _band(*kept) for label, kept in envelopes.items() if len(durations) == 1},
         inputs,
         choices,
     )
@@ -157,7 +166,8 @@ def _standing(
         margins, unit = 100 * margins / np.where(limits, np.abs(limits), np.nan), "% of limit"
     missed = columns.verdicts != _VERDICTS.index("pass")
     ranked = np.where(np.isnan(margins), np.where(missed, -np.inf, np.inf), margins)
-    levels = np.percentile(ranked, PERCENTILES, method="inverted_cdf")
+    unflown = columns.verdicts == _VERDICTS.index("unflown")
+    levels = np.percentile(ranked[~unflown | unflown.all()], PERCENTILES, method="inverted_cdf")
     return Standing(
         outcome,
         {kind: n for kind, n in counts.items() if n},
@@ -172,7 +182,7 @@ def _standing(
             for p, x in zip(PERCENTILES, levels, strict=True)
         },
         (measured, float(known[0])) if alike else None,
-        tuple(np.lexsort((ranked, ~missed))[:WORST_RUNS].tolist()) if rule.form else (),
+        tuple(np.lexsort((ranked, ~missed, unflown))[:WORST_RUNS].tolist()) if rule.form else (),
         drivers(inputs, choices, missed, ranked) if rule.form else (),
     )
 
@@ -183,4 +193,4 @@ def _band(first: list[Any], some: list[Array], ends: Array) -> Band:
     rows[[0, 4]], flown = ends, np.isfinite(low).any(axis=0)
     for row, values, level in ((1, low, 5), (2, (low + high) / 2, 50), (3, high, 95)):
         rows[row, flown] = np.nanpercentile(values[:, flown], level, axis=0)
-    return Band(first[0], first[1], rows)
+    return Band(first[0], first[1], rows, first[3])

@@ -82,6 +82,10 @@ def show_campaign(name: str, result: "CampaignResult", folder: Path) -> None:
         )
         for s in (s for s in checked if s.outcome.note):
             say(f"{s.outcome.id}: {s.outcome.note}")
+        if case.unplayed:
+            say(
+                f"{len(case.unplayed)} runs ended before one of their faults or commands had acted."
+            )
         for run, kind, error in case.unflown[:5]:
             say(f"Run {run}, {kind}: {error}")
         worst = min(

@@ -1,6 +1,7 @@
 """From the states at a chunk's nodes to its cubics, and from those to values at any time."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -86,12 +87,19 @@ def fit(nodes: Array, out: Array) -> None:
 @kernel
 def evaluate(rows: Array, column: int, since_s: Array, out: Array) -> None:
     """Evaluate the cubics of the field that starts at this column of a node."""
-    width = out.shape[1]
+    width, first = out.shape[1], np.uint64(4 * column)
     for i in range(len(out)):
-        segment = int(since_s[i] / SEGMENT_S)
-        u = since_s[i] / SEGMENT_S - segment
-        for j in range(width):
-            total = 0.0
-            for power in range(3, -1, -1):
-                total = total * u + rows[segment, 4 * column + power * width + j]
-            out[i, j] = total
+        place = since_s[i] * (1 / SEGMENT_S)
+        segment = np.uint64(place)  # Unsigned, so that no index is tested for a count from the end.
+        u = place - segment
+        if width == 1:
+            out[i, 0] = _cubic(rows, segment, first, np.uint64(1), u)
+        else:
+            for j in (np.uint64(0), np.uint64(1), np.uint64(2)):
+                out[i, j] = _cubic(rows, segment, first + j, np.uint64(3), u)
+
+
+@inlined
+def _cubic(rows: Array, i: Any, j: Any, gap: Any, u: float) -> float:
+    high = rows[i, j + gap + gap] + u * rows[i, j + gap + gap + gap]
+    return rows[i, j] + u * (rows[i, j + gap] + u * high)

@@ -57,6 +57,7 @@ class Environment:
         self._starts = [self._trajectory.start()]
         #: Rows of a time, and from then on the factor on the density and the thrust.
         self._changes = [(0.0, 1.0, 0.0, 0.0, 0.0)]
+        self._kicks: dict[int, Array] = {}
         self._chunks: dict[int, Chunk] = {}
 
     def chunk(self, t_s: float) -> Chunk:
@@ -67,8 +68,20 @@ class Environment:
             del self._chunks[next(iter(self._chunks))]
         return chunk
 
-    def alter(self, t_s: float, density: float | None = None, thrust: Vector | None = None) -> None:
-        """From this time on, scale the density, or thrust outward, ahead and along the normal."""
+    def alter(
+        self,
+        t_s: float,
+        density: float | None = None,
+        thrust: Vector | None = None,
+        kick: Vector | None = None,
+    ) -> None:
+        """From this time on, scale the density, or thrust outward, ahead and along the normal.
+
+        A `kick` is a change of velocity in those axes, which is spread over the next segment.
+        """
+        if kick:
+            segment = math.ceil(t_s / SEGMENT_S)
+            self._kicks[segment] = self._kicks.get(segment, 0.0) + np.array(kick)
         _, usual, *push = self._changes[-1]
         x, y, z = thrust or push
         self._changes.append((t_s, usual if density is None else density, x, y, z))
@@ -146,6 +159,9 @@ class Environment:
                 means += np.outer(part / SEGMENT_S, values)
             if (stop_s := start_s) <= t[0]:
                 break
+        first = round(t[0] / SEGMENT_S)
+        for segment in self._kicks.keys() & range(first, first + len(t)) if self._kicks else ():
+            means[segment - first, 1:] += self._kicks[segment] / SEGMENT_S
         return means
 
 

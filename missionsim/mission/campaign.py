@@ -1,6 +1,8 @@
 """The `campaign` section: what is drawn anew for each run, and what is swept."""
 
+import re
 from collections.abc import Iterator
+from datetime import datetime
 from itertools import product
 from typing import Annotated, Any, Literal, Self
 
@@ -12,9 +14,14 @@ from missionsim.mission.problems import Finding
 from missionsim.mission.resolved import flow
 from missionsim.mission.section import Scope, Section, key
 from missionsim.mission.units import parse_quantity
-from missionsim.mission.values import Fraction
+from missionsim.mission.values import Fraction, parse_instant
 
 MAX_CASES = 64
+
+
+def within(inner: str, outer: str) -> bool:
+    """Return whether a dotted key is another, or lies under it."""
+    return f"{inner}.".startswith(f"{outer}.")
 
 
 def _with_files(value: Any) -> Any:
@@ -52,7 +59,7 @@ class Normal(Section):
 class Dispersion(Section):
     """One distribution."""
 
-    uniform: tuple[str, str] | None = key("The lowest and the highest value.", None)
+    uniform: tuple[str, str] | None = key("The lowest and the highest value, or two times.", None)
     normal: Normal | None = key("Normal, or truncated normal.", None)
     relative: bool = key("Its values are parts of the mission's own, like `3 %`, to add.", False)
     choice: Annotated[tuple[Written, ...], Field(min_length=2)] | None = key(
@@ -67,11 +74,24 @@ class Dispersion(Section):
     def quantities(self) -> list[str]:
         return [*(self.uniform or ()), *(text for _, text in self.normal or () if text is not None)]
 
+    @property
+    def times(self) -> tuple[datetime, ...]:
+        dated = self.uniform and all(re.match(r"\d{4}-\d", text) for text in self.uniform)
+        return tuple(map(parse_instant, self.uniform or ())) if dated else ()
+
+    @property
+    def about_own_value(self) -> bool:
+        return self.relative or bool(self.normal and self.normal.mean is None)
+
     @model_validator(mode="after")
     def _sound(self) -> Self:
         kinds = ("uniform", "normal", "choice", "direction", "attitude")
         if sum(getattr(self, kind) is not None for kind in kinds) != 1:
             raise ValueError(f"give one of: {', '.join(kinds)}")
+        if self.times and not self.relative:
+            if self.times[0] >= self.times[1]:
+                raise ValueError("the earlier time comes first")
+            return self
         values = [parse_quantity(text) for text in self.quantities]
         if len({value.dimension for value in values}) > 1:
             raise ValueError(f"the units of {', '.join(self.quantities)} differ")
@@ -137,6 +157,11 @@ class CampaignSettings(Section):
                 count *= len(value)
             elif not isinstance(value, dict):
                 yield Finding("expected a list of values, or the keys of a case", ("sweep", name))
+        listed = [path for path, values in self.sweep.items() if isinstance(values, list)]
+        named = [path for keys in self.sweep.values() if isinstance(keys, dict) for path in keys]
+        for i, path in enumerate(listed):
+            for other in (p for p in (*named, *listed[:i]) if within(p, path)):
+                yield Finding(f"this would undo {other}, which is also swept", ("sweep", path))
         if count > MAX_CASES:
             yield Finding(f"this makes {count} cases, and the most is {MAX_CASES}", ("sweep",))
 

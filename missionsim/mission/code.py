@@ -16,7 +16,7 @@ class UserCode(Section):
     file: File = key("The Python file. It is code, and a run runs it.")
     function: str = key("The name of the function.")
 
-    def code_findings(self) -> Iterator[Finding]:
+    def code_findings(self, scope: Scope) -> Iterator[Finding]:
         try:
             tree = ast.parse(self.file.text)
         except (SyntaxError, RecursionError, MemoryError) as error:
@@ -31,6 +31,11 @@ class UserCode(Section):
             )
         elif len(node.args.posonlyargs + node.args.args) < self.arguments:
             raise self.file.error(f"{node.name} must take {self.arguments} arguments", node.lineno)
+        else:
+            yield from self.function_findings(node, scope)
+
+    def function_findings(self, function: ast.FunctionDef, scope: Scope) -> Iterator[Finding]:
+        yield from ()
 
 
 class Actor(UserCode):
@@ -44,4 +49,4 @@ class Actor(UserCode):
     parameters: dict[str, Any] = key("Its keyword arguments. A quantity arrives in SI units.", {})
 
     def findings(self, scope: Scope) -> Iterator[Finding]:
-        yield from self.code_findings()
+        yield from self.code_findings(scope)

@@ -83,9 +83,12 @@ class Requirement(Section):
     event: EventName | None = key("The event that must recur.", None)
     where: EventCondition | None = key("Count only events whose signals meet this.", None)
     statistic: Statistic | None = key("A condition on statistics, like mean(power) <= 5 W.", None)
-    over: Annotated[Literal["run", "orbit"] | float, BeforeValidator(_window)] | None = key(
-        "`run`, each `orbit`, or a rolling window of this length. Left out, the run.", None
-    )
+    over: (
+        Annotated[
+            Literal["run", "orbit"] | float, BeforeValidator(_window, json_schema_input_type=str)
+        ]
+        | None
+    ) = key("`run`, each `orbit`, or a rolling window of this length. Left out, the run.", None)
     during: Condition | None = key("When the check applies. Left out, throughout.", None)
     whole_windows: bool | None = key("Skip windows that are partly outside `during`.", None)
     grace: Duration | None = key("Time to settle, each time that `during` comes true.", None)

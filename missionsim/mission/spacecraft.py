@@ -53,12 +53,18 @@ Inertia = Annotated[
 
 
 class Shape(Section):
-    """A sphere or a box. Drag and sunlight push on its projected area, through its centre."""
+    """A sphere or a box. Drag and sunlight turn it by its projected area, through its centre."""
 
     radius: Annotated[Size, Unit("m")] | None = key("Radius of a sphere.", None)
     box: Annotated[tuple[Size, Size, Size], Unit("m")] | None = key("Edges along x, y, z.", None)
     drag_coefficient: Number = key("Drag coefficient.", 2.2, ge=0)
     reflectivity: Number = key("Radiation pressure coefficient: 1 absorbs, 2 mirrors.", 1.3, ge=0)
+
+    orbit_area: Annotated[Size, Unit("m^2")] | None = key(
+        "The area by which drag slows the orbit, whatever the attitude. Left out, that of a craft"
+        " that tumbles: a quarter of the surface.",
+        None,
+    )
 
     @model_validator(mode="after")
     def _one_shape(self) -> Self:
@@ -77,8 +83,7 @@ class Shape(Section):
 
     @property
     def mean_area(self) -> float:
-        """The projected area averaged over all directions: a quarter of the surface."""
-        return self.disc_area + sum(self.face_areas) / 2
+        return self.orbit_area or self.disc_area + sum(self.face_areas) / 2
 
 
 class Sensor(Variant):

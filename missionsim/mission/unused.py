@@ -21,7 +21,10 @@ def why_unused(mission: Mission, path: str) -> str | None:
         "spacecraft.residual_dipole": "residual_dipole" not in torques and "its torque is off",
         "spacecraft.eddy_coefficient": "eddy_current" not in torques and "its torque is off",
         "spacecraft.center_of_mass": not pushed and "neither air nor light pushes on a shape",
-        "spacecraft.mass": not air and "only drag depends on the mass, and there is none",
+        "spacecraft.mass": not (air or craft.thrusters) and "there is neither drag nor thrust",
+        "spacecraft.shape.drag_coefficient spacecraft.shape.orbit_area": not air
+        and "there is no air",
+        "spacecraft.shape.reflectivity": "solar_pressure" not in torques and "its torque is off",
         "environment.atmosphere": not craft.shape and "the spacecraft has no shape",
         "ground": not ground.station_names and "there is no station",
         "ground.work_every": ground.cadence and "the contacts have a fixed cadence",

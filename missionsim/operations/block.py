@@ -4,6 +4,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -72,6 +73,13 @@ class Block:
         count = np.searchsorted(self.t, end_s, "right")
         trace = {name: values[..., :count] for name, values in self.trace.items()}
         return replace(self, trace=trace, stop_s=end_s)
+
+    @cached_property
+    def sparse(self) -> "Block":
+        """Every fourth step, which is enough to draw the motion: it turns 0.5 rad at most."""
+        trace = {name: values[..., ::4] for name, values in self.trace.items()}
+        dense = {name: trace[name].copy() for name in ("t", "attitude", "rate", "momentum")}
+        return replace(self, trace=trace | dense)
 
     def sky(self, name: str) -> Array:
         """Return a field of the environment's table, a row to a step."""

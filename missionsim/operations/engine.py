@@ -105,8 +105,10 @@ class Engine:
             return self.plant.read(self._places[name])
         return self.held[name].value(self.now_s)
 
-    def alter_orbit(self, density: float | None = None, thrust: Vector | None = None) -> None:
-        self.world.alter(self.now_s, density, thrust)
+    def alter_orbit(
+        self, density: float | None = None, thrust: Vector | None = None, kick: Vector | None = None
+    ) -> None:
+        self.world.alter(self.now_s, density, thrust, kick)
         self.plant.reread_environment()
         self.orbit_changes += 1
         self.wake("orbit")

@@ -17,7 +17,7 @@ from missionsim.operations.engine import Engine, Procedure
 from missionsim.operations.events import ON_BOARD, ON_THE_GROUND, Event
 from missionsim.operations.team import Team
 from missionsim.operations.typed import typed_entry
-from missionsim.plant.user_code import blamed, module_of
+from missionsim.plant.user_code import blamed
 
 #: An actor that wakes this often with no time passing is taken to be stuck.
 MAX_WAKES = 10_000
@@ -89,7 +89,7 @@ class Sim:
 
 
 def own_actor(engine: Engine, computer: Computer, team: Team, actor: Actor) -> Procedure:
-    function = getattr(module_of(actor.file), actor.function)
+    function = getattr(engine.plant.module_of(actor.file), actor.function)
     if not inspect.isgeneratorfunction(function):
         raise actor.file.error(
             f"{actor.function} must yield events", function.__code__.co_firstlineno
@@ -111,7 +111,7 @@ def own_actor(engine: Engine, computer: Computer, team: Team, actor: Actor) -> P
                 wakes, since_s = wakes + 1 if engine.now_s == since_s else 0, engine.now_s
                 if wakes > MAX_WAKES:
                     steps.throw(RuntimeError("it wakes again and again with no time passing"))
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         failure: InputError = blamed(actor.file, error, f" at {engine.now_s:g} s")
         raise failure from None
 
@@ -121,6 +121,10 @@ def _in_si(value: Any) -> Any:
         return {name: _in_si(item) for name, item in value.items()}
     if isinstance(value, list):
         return [_in_si(item) for item in value]
+    if not isinstance(value, str):
+        return value
+    with suppress(ValueError):
+        return int(value)
     with suppress(ValueError):
         return parse_quantity(str(value)).value
     return {"true": True, "false": False}.get(value, value)

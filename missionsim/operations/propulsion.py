@@ -1,22 +1,23 @@
 """Fires the thrusters that the mode asks for, and tells the orbit."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from missionsim.compiled.records import Array
-from missionsim.environment.geometry import directions
+from missionsim.environment.table import SEGMENT_S
 from missionsim.operations.computer import Computer
 from missionsim.operations.engine import Engine, Procedure
 
-#: In a burn, its direction is looked at this often, and the orbit is told if the acceleration has
-#: changed by this part of itself.
-LOOK_S, CHANGE = 60.0, 0.02
+#: The longest between looks at a burn. The orbit is told if the acceleration has changed by CHANGE
+#: of itself, or if it is owed that much for SETTLE_S.
+LOOK_S, CHANGE, SETTLE_S = 60.0, 0.02, 600.0
+TURNING = 0.2  # rad
 
 
 def propulsion(engine: Engine, computer: Computer) -> Procedure:
-    mission = engine.mission
-    told: Array = np.zeros(3)
+    mission, steering = engine.mission, _Steering(engine)
     thrusters = mission.spacecraft.thrusters
     left = {name: thruster.propellant for name, thruster in thrusters.items()}
     tests = {
@@ -50,13 +51,11 @@ def propulsion(engine: Engine, computer: Computer) -> Procedure:
         flows = {name: abs(rates[name]) * thruster.flow for name, thruster in thrusters.items()}
         engine.plant.thrust(torque, sum(levels[n] * t.power for n, t in thrusters.items()))
         force = np.sum(forces, axis=0)
-        push = _along_the_orbit(engine, force) / mass if force.any() else force
-        if np.linalg.norm(push - told) > CHANGE * np.linalg.norm(told):
-            engine.alter_orbit(thrust=tuple(told := push))
+        look_s = steering.push(force / mass)
         engine.hold("thrusting", any(flows.values()))
         engine.hold("propellant", sum(left.values()), -sum(flows.values()))
         engine.hold("delta_v", engine["delta_v"], float(np.linalg.norm(force)) / mass)
-        waits = [min(LOOK_S, left[name] / flow + 1e-6) for name, flow in flows.items() if flow]
+        waits = [min(look_s, left[name] / flow + 1e-6) for name, flow in flows.items() if flow]
         changes = map(engine.next, ("mode", "link", "shed", "restore"))
         start_s, due = (
             engine.now_s,
@@ -68,12 +67,27 @@ def propulsion(engine: Engine, computer: Computer) -> Procedure:
             left[name], mass = left[name] - used, mass - used
 
 
-def _along_the_orbit(engine: Engine, force: Array) -> Array:
-    """Return a body force as its parts outward, along the velocity and along the orbit normal."""
-    to_body, rate = engine.plant.motion()
-    if np.linalg.norm(rate) * LOOK_S > math.pi:  # A spin averages out all but its axial part.
-        force = (force @ directions(rate)) * directions(rate)
-    ahead, normal = (
-        directions(engine.world.sample(n, engine.now_s)[0]) for n in ("velocity", "normal")
-    )
-    return np.array([np.cross(ahead, normal), ahead, normal]) @ (force @ to_body)
+class _Steering:
+    """Tells the orbit what thrust to expect, and later makes up what the body really gave."""
+
+    def __init__(self, engine: Engine) -> None:
+        self._engine, self._since_s = engine, 0.0
+        self._acceleration, self._told = np.zeros((2, 3))
+        self._owed: Any = np.zeros(3)
+
+    def push(self, acceleration: Array) -> float:
+        """Thrust thus from now on, in body axes. Return when to call again at the latest."""
+        engine, size = self._engine, np.linalg.norm(acceleration)
+        assert engine.plant.heading
+        (mean, now), span_s = engine.plant.heading.take(), engine.now_s - self._since_s
+        self._owed = self._owed + (mean @ self._acceleration - self._told) * span_s
+        # A body that has been turning is expected to go on doing so.
+        steady = now.any() and np.abs(mean - now).max() < TURNING
+        expected = (now if steady or not self._acceleration.any() else mean) @ acceleration
+        errors = np.linalg.norm(expected - self._told), np.linalg.norm(self._owed) / SETTLE_S
+        if max(errors) > CHANGE * size:
+            engine.alter_orbit(thrust=tuple(expected), kick=tuple(self._owed))
+            self._told, self._owed = expected, np.zeros(3)
+        starting = not self._acceleration.any()
+        self._acceleration, self._since_s = acceleration, engine.now_s
+        return LOOK_S if steady and not starting else SEGMENT_S

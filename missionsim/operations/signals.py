@@ -10,7 +10,7 @@ from missionsim.flight.estimation import ATTITUDE_SIGNALS, RATE_SIGNALS
 from missionsim.flight.law import laws_of, on_board
 from missionsim.mission.flight import OFF
 from missionsim.mission.model import Mission
-from missionsim.mission.orbit import EARTH_RADIUS
+from missionsim.mission.orbit import EARTH_RADIUS, EARTH_RATE
 from missionsim.mission.section import Scope, SignalInfo
 from missionsim.mission.timeline import CommandEntry
 from missionsim.mission.values import Triple
@@ -55,9 +55,7 @@ def _axis_error(block: Block) -> Array:
 
 
 def _nutation(block: Block) -> Array:
-    platform = block.mission.spacecraft.platform_inertia()
-    momentum = np.einsum("ij,jn->in", platform, block.trace["rate"]) + block.trace["fluid"]
-    momentum += block.trace.get("wheels", 0)
+    momentum = block.trace["momentum"]
     with np.errstate(invalid="ignore"):
         return np.arccos(np.minimum(np.abs(_along_axis(block, momentum)) / _size(momentum), 1))
 
@@ -79,8 +77,12 @@ def _placed(name: str, unit: str, doc: str) -> Entry:
     return name, SignalInfo(doc, unit, place=name), _traced(name)
 
 
-def _angle(axis: Triple, sky: str, sign: float) -> Formula:
-    return lambda block: np.arccos(sign * block.cosine(axis, block.sky(sky)))
+def _angle(axis: Triple, toward: Formula) -> Formula:
+    return lambda block: np.arccos(block.cosine(axis, toward(block)))
+
+
+def _through_the_air(block: Block) -> Array:
+    return block.sky("velocity") - EARTH_RATE * np.cross(block.sky("pole"), block.sky("position"))
 
 
 def _motion(mission: Mission) -> Iterator[Entry]:
@@ -91,11 +93,16 @@ def _motion(mission: Mission) -> Iterator[Entry]:
     yield "spin_rate", spin, lambda b: _along_axis(b, b.trace["rate"])
     yield "axis_error", SignalInfo("Spin axis to orbit normal.", "deg"), _axis_error
     yield "nutation", SignalInfo("Spin axis to angular momentum.", "deg"), _nutation
-    targets = (("ram", "velocity", 1), ("nadir", "position", -1), ("sun", "sun", 1))
+    targets = {
+        "ram": ("inertial velocity", lambda b: b.sky("velocity")),
+        "wind": ("velocity through the air, which turns with the Earth", _through_the_air),
+        "nadir": ("Earth's centre", lambda b: -b.sky("position")),
+        "sun": ("Sun", lambda b: b.sky("sun")),
+    }
     for name, boresight in mission.spacecraft.boresights.items():
-        for target, sky, sign in targets:
-            info = SignalInfo(f"From this boresight to the {target} direction.", "deg")
-            yield f"{name}.{target}_angle", info, _angle(boresight, sky, sign)
+        for target, (words, toward) in targets.items():
+            info = SignalInfo(f"From this boresight to the {words}.", "deg")
+            yield f"{name}.{target}_angle", info, _angle(boresight, toward)
 
 
 def _flight(mission: Mission) -> Iterator[Entry]:
@@ -109,6 +116,8 @@ def _flight(mission: Mission) -> Iterator[Entry]:
         given["measured_field"] = on_board(
             "field_size", "uT", "Size of the magnetometer's reading."
         )
+    if "sun" in made:
+        given["sun_seen"] = on_board("sun_valid", None, "`sun_from_cells` has a direction.")
     if mission.spacecraft.wheels:
         given["wheel_load"] = on_board(
             "wheel_load", "%", "The fullest wheel's momentum over its limit."
@@ -124,6 +133,7 @@ def _flight(mission: Mission) -> Iterator[Entry]:
         ("attitude_estimate_error", "attitude", "deg", "Estimate to truth; NaN with none."),
         ("azimuth_estimate_error", "attitude", "deg", "The part of that about the spin axis."),
         ("rate_estimate_error", "rate", "deg/s", "Size of the estimated less the true rate."),
+        ("sun_estimate_error", "sun", "deg", "From that of `sun_from_cells`; NaN with none."),
     ):
         if source in made:
             yield _placed(name, unit, doc)

@@ -20,18 +20,25 @@ class Sampler:
     def observe(self, block: Block, end_s: float) -> None:
         count = round(min(block.t[-1], end_s) * 1e6) // self._period_us + 1
         due, self._taken = np.arange(self._taken, count) * self._period_us / 1e6, count
-        after = np.minimum(np.searchsorted(block.t, due), len(block.t) - 1)
-        near = np.unique(np.concatenate([np.maximum(after - 1, 0), after, [len(block.t) - 1]]))
-        steps = {name: np.atleast_2d(block.trace[name])[:, near] for name in self._traced}
-        steps = {n: np.hstack([self._last.get(n, rows[:, :0]), rows]) for n, rows in steps.items()}
-        self._last = {name: rows[:, -1:] for name, rows in steps.items()}
         self._pieces["t"].append(due[None])
-        for name in self._traced[1:]:
-            self._pieces[name].append(
-                np.array([np.interp(due, steps["t"][0], r) for r in steps[name]])
-            )
+        if self._traced[1:]:
+            self._interpolate(block, due)
         for name in self._sky:
             self._pieces[name].append(block.world.sample(name, due).T)
+
+    def _interpolate(self, block: Block, due: Array) -> None:
+        """A time before the block's first step lies after the last step of the block before."""
+        after = np.minimum(np.searchsorted(block.t, due), len(block.t) - 1)
+        before, part = np.maximum(after - 1, 0), due
+        for name in self._traced:
+            rows = np.atleast_2d(block.trace[name])
+            low, high = rows[:, before], rows[:, after]
+            low[:, after == 0] = self._last.get(name, rows[:, :1])
+            self._last[name] = rows[:, -1:].copy()
+            if name == "t":
+                part = np.clip((high - due) / np.maximum(high - low, 1e-300), 0, 1)
+            else:
+                self._pieces[name].append(high - part * (high - low))
 
     def __getitem__(self, name: str) -> Array:
         """Return the samples along the last axis."""

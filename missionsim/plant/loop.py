@@ -10,8 +10,6 @@ from missionsim.compiled.jit import inlined, kernel
 from missionsim.compiled.records import Record
 from missionsim.compiled.vectors import (
     ZERO,
-    Quaternion,
-    Vector,
     add,
     matrix,
     norm,
@@ -23,7 +21,7 @@ from missionsim.compiled.vectors import (
 from missionsim.environment.table import SEGMENT_S
 from missionsim.mission.actuators import MAX_ACTUATORS
 from missionsim.plant.electrics import charge, drive_rods, generate
-from missionsim.plant.motion import Drive, Surroundings, step, surroundings
+from missionsim.plant.motion import Drive, Motion, Surroundings, step, surroundings
 from missionsim.plant.parameters import MAX_TURN
 from missionsim.plant.wheels import drive_wheels, read_wheels
 
@@ -74,10 +72,11 @@ def run_flight_software(
 
 
 @inlined
-def keep(truth: Record, around: Surroundings, q: Quaternion, w: Vector, fluid: Vector) -> None:
-    store_quaternion(truth.attitude, q)
-    store(truth.rate, w)
-    store(truth.fluid, fluid)
+def keep(truth: Record, around: Surroundings, state: Motion) -> None:
+    store_quaternion(truth.attitude, state.attitude)
+    store(truth.rate, state.rate)
+    store(truth.momentum, state.momentum)
+    store(truth.fluid, state.fluid)
     store(truth.field, around.field)
     store(truth.position, around.position)
     store(truth.torque, around.torque)
@@ -108,7 +107,8 @@ def advance(
     wheels, loggers = records[5][0], routines[1]
     watched, bands = guards
     traced, rows = trace
-    q, w, fluid = quaternion(truth.attitude), vector(truth.rate), vector(truth.fluid)
+    q, w = quaternion(truth.attitude), vector(truth.rate)
+    state = Motion(q, w, vector(truth.momentum), vector(truth.fluid))
     # The surroundings are carried over a pause. Found anew, their last bits could differ, and
     # then an event that does nothing would change the run.
     if clock.now_us == 0:
@@ -118,8 +118,9 @@ def advance(
         around = Surroundings(
             matrix(truth.to_body), vector(truth.position), field, torque, truth.sunlight
         )
-    tripped, drive = -1, Drive(ZERO, False, ZERO, ZERO)
+    tripped, drive = -1, Drive(ZERO, ZERO, ZERO)
     while clock.now_us < until_us and tripped < 0 and clock.rows + MAX_STEPS <= rows.shape[1]:
+        w = state.rate
         # Stored momentum makes the body nutate as a spin would.
         rate = norm(w) + (norm(vector(truth.wheels)) * body.nimbleness if wheels.count else 0.0)
         wanted = io.period * max(rate * (1 / MAX_TURN), 1 / body.max_step)
@@ -130,7 +131,7 @@ def advance(
             segment = int(place)
             sky, u = table[segment], place - segment
             truth.t, truth.u = clock.now_us / 1e6 + k * h, u
-            keep(truth, around, q, w, fluid)
+            keep(truth, around, state)
             truth.generated = generate(bus, sky, u, around.to_body, around.sunlight)
             if k == 0:
                 stored = read_wheels(wheels, w, io, truth) if wheels.count else ZERO
@@ -138,17 +139,17 @@ def advance(
                 drive_rods(bus, duty, io, truth)
                 torque = drive_wheels(wheels, w, io, truth) if wheels.count else ZERO
                 dipole = add(vector(truth.dipole), vector(body.residual))
-                drive = Drive(dipole, body.mechanical != 0, stored, torque)
+                drive = Drive(dipole, stored, torque)
             for i in range(len(loggers)):
                 call(loggers[i, 0], (truth, sky, io, loggers[i, 1]))
             for i in range(len(traced)):
                 rows[i, clock.rows] = board[traced[i]]
             clock.rows += 1
             charge(bus, truth, h)
-            around, q, w, fluid = step(body, sky, u, h, around, drive, k * h, q, w, fluid)
+            around, state = step(body, sky, u, h, around, drive, k * h, state)
         clock.now_us += clock.period_us
         for i in range(len(watched)):
             if board[watched[i]] < bands[i, 0] or board[watched[i]] > bands[i, 1]:
                 tripped = i
-    keep(truth, around, q, w, fluid)
+    keep(truth, around, state)
     return tripped

@@ -24,6 +24,11 @@ def monitor(truth: Record, sky: Record, io: Record, own: Record) -> None:
     if truth.t == io.t:  # An estimate is of the moment of its tick.
         truth.rate_estimate_error = norm(sub(vector(io.rate), vector(truth.rate)))
         truth.attitude_estimate_error = truth.azimuth_estimate_error = math.nan
+        truth.sun_estimate_error = math.nan
+        if io.sun_valid:
+            truth.sun_estimate_error = angle(
+                to_inertial(q, vector(io.sun)), vector_at(sky.sun, truth.u)
+            )
         if io.attitude_valid:
             wrong = between(q, quaternion(io.attitude))
             twist = dot((wrong[0], wrong[1], wrong[2]), vector(own.spin_axis))

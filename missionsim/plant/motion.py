@@ -1,8 +1,10 @@
 """One step of the rigid body, its dampers and wheels under the torques of the environment.
 
-Rates take a classical Runge-Kutta step. The attitude turns by the Magnus expansion of the same
-stages, which is exact for a steady spin. Torques are found at the start, middle and end of the
-step; the middle attitude is predicted from the rate and acceleration at the start.
+The state is the whole angular momentum in body axes, which dampers and wheels only pass around.
+Their motion and the body's take a classical Runge-Kutta step, and the attitude turns by the Magnus
+expansion of the same stages, which is exact for a steady spin. The outside torques are small, and
+act as half an impulse before the step and half after (Strang's splitting), so the environment is
+read once a step. The relative error of their effect is a twelfth of the square of the step's turn.
 """
 
 import math
@@ -11,7 +13,6 @@ from typing import NamedTuple
 from missionsim.compiled.jit import inlined
 from missionsim.compiled.records import Record
 from missionsim.compiled.vectors import (
-    ZERO,
     Matrix,
     Quaternion,
     Vector,
@@ -42,12 +43,19 @@ class Surroundings(NamedTuple):
     sunlight: float
 
 
+class Motion(NamedTuple):
+    attitude: Quaternion
+    rate: Vector
+    #: Of the whole craft, and of the dampers' fluid about their axes.
+    momentum: Vector
+    fluid: Vector
+
+
 class Drive(NamedTuple):
     """What the actuators do through one tick."""
 
     dipole: Vector
-    #: Whether there are wheels or thrusters. The wheels' momentum is that at the tick.
-    mechanical: bool
+    #: At the tick.
     wheel_momentum: Vector
     wheel_torque: Vector
 
@@ -57,11 +65,11 @@ def surroundings(body: Record, sky: Record, u: float, q: Quaternion) -> Surround
     to_body = inertial_to_body(q)
     position = vector_at(sky.position, u)
     light = sunlight(scalar_at(sky.sun_height, u))
-    torque = ZERO
+    torque = vector(body.thrust_torque)
     if body.gradient:
         r, r2 = apply(to_body, position), dot(position, position)
         strength = body.gradient / (r2 * r2 * math.sqrt(r2))
-        torque = scale(strength, cross(r, apply(matrix(body.inertia), r)))
+        torque = add_scaled(torque, strength, cross(r, apply(matrix(body.inertia), r)))
     if body.drag or body.pressure:
         # Air and light push along their flow, through the centre of the shape.
         ram = scale(body.drag, apply(to_body, vector_at(sky.ram, u)))
@@ -89,20 +97,25 @@ def sunlight(height: float) -> float:
 
 
 @inlined
-def slopes(
-    body: Record, around: Surroundings, drive: Drive, since_s: float, w: Vector, fluid: Vector
-) -> tuple[Vector, Vector]:
-    """Return the rates of change of the body rate and of the fluid's momentum."""
-    dipole = drive.dipole
+def outside_torque(body: Record, around: Surroundings, dipole: Vector, w: Vector) -> Vector:
     if body.eddy:
         dipole = add_scaled(dipole, body.eddy, cross(w, around.field))
-    external = add(around.torque, cross(dipole, around.field))
+    return add(around.torque, cross(dipole, around.field))
+
+
+@inlined
+def rate_of(body: Record, momentum: Vector, in_rotors: Vector) -> Vector:
+    return apply(matrix(body.inverse), sub(momentum, in_rotors))
+
+
+@inlined
+def slopes(
+    body: Record, momentum: Vector, fluid: Vector, wheels: Vector
+) -> tuple[Vector, Vector, Vector]:
+    """Return the body's rate, and the rates of change of the whole momentum and the fluid's."""
+    w = rate_of(body, momentum, add(fluid, wheels))
     friction = sub(apply(matrix(body.drive), w), apply(matrix(body.decay), fluid))
-    momentum = add(apply(matrix(body.platform), w), fluid)
-    if drive.mechanical:
-        external = sub(add(external, vector(body.thrust_torque)), drive.wheel_torque)
-        momentum = add(momentum, add_scaled(drive.wheel_momentum, since_s, drive.wheel_torque))
-    return apply(matrix(body.inverse), add(sub(external, friction), cross(momentum, w))), friction
+    return w, cross(momentum, w), friction
 
 
 @inlined
@@ -124,26 +137,27 @@ def step(
     start: Surroundings,
     drive: Drive,
     since_s: float,
-    q: Quaternion,
-    w: Vector,
-    fluid: Vector,
-) -> tuple[Surroundings, Quaternion, Vector, Vector]:
+    state: Motion,
+) -> tuple[Surroundings, Motion]:
     """Advance by h seconds from the point u of the segment `sky`, `since_s` after the tick."""
-    half, du = 0.5 * h, h * (1 / SEGMENT_S)
-    a1, f1 = slopes(body, start, drive, since_s, w, fluid)
-    q_middle = turned(q, add_scaled(scale(half, w), 0.125 * h * h, a1))
-    middle = surroundings(body, sky, u + 0.5 * du, q_middle)
-    a2, f2 = slopes(
-        body, middle, drive, since_s + half, add_scaled(w, half, a1), add_scaled(fluid, half, f1)
-    )
-    a3, f3 = slopes(
-        body, middle, drive, since_s + half, add_scaled(w, half, a2), add_scaled(fluid, half, f2)
-    )
-    w4 = add_scaled(w, h, a3)
-    curving = add_scaled(add(add(a1, a2), a3), 0.5, cross(w, w4))
-    q = turned(q, add_scaled(scale(h, w), h * h * (1 / 6), curving))
-    end = surroundings(body, sky, u + du, q)
-    a4, f4 = slopes(body, end, drive, since_s + h, w4, add_scaled(fluid, h, f3))
-    w = add_scaled(w, h * (1 / 6), add_scaled(add(a1, a4), 2.0, add(a2, a3)))
-    fluid = add_scaled(fluid, h * (1 / 6), add_scaled(add(f1, f4), 2.0, add(f2, f3)))
-    return end, q, w, fluid
+    half, sixth, f = 0.5 * h, h * (1 / 6), state.fluid
+    first = add_scaled(drive.wheel_momentum, since_s, drive.wheel_torque)
+    middle = add_scaled(first, half, drive.wheel_torque)
+    last = add_scaled(first, h, drive.wheel_torque)
+    p = add_scaled(state.momentum, half, outside_torque(body, start, drive.dipole, state.rate))
+    w1, p1, f1 = slopes(body, p, f, first)
+    w2, p2, f2 = slopes(body, add_scaled(p, half, p1), add_scaled(f, half, f1), middle)
+    w3, p3, f3 = slopes(body, add_scaled(p, half, p2), add_scaled(f, half, f2), middle)
+    w4, p4, f4 = slopes(body, add_scaled(p, h, p3), add_scaled(f, h, f3), last)
+    turn = add_scaled(weighted(w1, w2, w3, w4), half, cross(w1, w4))
+    q = turned(state.attitude, scale(sixth, turn))
+    end = surroundings(body, sky, u + h * (1 / SEGMENT_S), q)
+    f = add_scaled(f, sixth, weighted(f1, f2, f3, f4))
+    p = add_scaled(p, sixth, weighted(p1, p2, p3, p4))
+    p = add_scaled(p, half, outside_torque(body, end, drive.dipole, w4))
+    return end, Motion(q, rate_of(body, p, add(f, last)), p, f)
+
+
+@inlined
+def weighted(k1: Vector, k2: Vector, k3: Vector, k4: Vector) -> Vector:
+    return add(add_scaled(k1, 2.0, add(k2, k3)), k4)

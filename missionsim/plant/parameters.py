@@ -27,7 +27,6 @@ def body_record(mission: Mission) -> NDArray[Any]:
     return record_of(
         {
             "inertia": craft.inertia,
-            "platform": platform,
             "inverse": np.linalg.inv(platform),
             "drive": drive,
             "decay": decay,
@@ -43,7 +42,6 @@ def body_record(mission: Mission) -> NDArray[Any]:
             "faces": shape.face_areas if shape else np.zeros(3),
             "offset": craft.center_of_mass,
             "nimbleness": 1 / np.linalg.eigvalsh(platform)[0],
-            "mechanical": bool(craft.wheels or craft.thrusters),
             "thrust_torque": np.zeros(3),
         }
     )

@@ -17,14 +17,14 @@ from missionsim.flight.law import Law, laws_of
 from missionsim.flight.laws.own import PythonLaw
 from missionsim.mission.flight import Alternation, LawSettings
 from missionsim.mission.model import Mission
-from missionsim.mission.problems import InputError, Problem
 from missionsim.plant import loop
+from missionsim.plant.heading import Heading
 from missionsim.plant.health import PartHealth
 from missionsim.plant.monitor import models, monitor
 from missionsim.plant.parameters import body_record, duty_ticks, electrics_record
 from missionsim.plant.sensors.base import SensorModel
 from missionsim.plant.truth import TRUTH
-from missionsim.plant.user_code import OwnLaw
+from missionsim.plant.user_code import OwnLaw, failure_of, fresh_module
 from missionsim.plant.wheels import wheels_record
 
 # Not a power of two, so that the rows of the trace do not share cache sets.
@@ -33,7 +33,7 @@ TRACED = (
     "t",
     "attitude",
     "rate",
-    "fluid",
+    "momentum",
     "charge",
 )
 
@@ -109,6 +109,11 @@ class Plant:
             self._models, self._monitors = (
                 [Part(routine(f, TRUTH, SEGMENT, IO, own.dtype), own)] for f in (models, monitor)
             )
+        self.heading = Heading() if mission.spacecraft.thrusters else None
+        if self.heading:
+            self._monitors.append(Part(self.heading.address, self.heading.own))
+        #: Users' files run anew for each flight, so that none remembers another.
+        self.module_of = cache(fresh_module)
         self._routines = [_calls(()), _calls(self._monitors), _calls(())]
         self.guard([])
 
@@ -135,6 +140,8 @@ class Plant:
             r.rotor_inertia * np.outer(r.axis, r.axis) @ rate for r in craft.dampers.values()
         )
         self._wheels["momentum"] += self._wheels["inertia"] * (self._wheels["axes"] @ rate)
+        rotors = self._truth["fluid"] + self._wheels["momentum"] @ self._wheels["axes"]
+        self._truth["momentum"] = craft.platform_inertia() @ rate + rotors
 
     def start_sensors(self) -> None:
         sensors = [part for sensor, part in self._sensors.values() if not sensor.logs]
@@ -191,7 +198,7 @@ class Plant:
         assert isinstance(law, Law)
         own = record_of(law.record(self._mission))
         if isinstance(law, PythonLaw):
-            user = OwnLaw(law, self.io, own[0])
+            user = OwnLaw(law, self.module_of(law.file), self.io, own[0])
             return Part(user.address, own, user)
         return Part(routine(type(law).step, IO, own.dtype), own)
 
@@ -210,10 +217,6 @@ class Plant:
 
     def thrust(self, torque: Any, power_w: float) -> None:
         self._records[1][0]["thrust_torque"], self._bus["thrusters"] = torque, power_w
-
-    def motion(self) -> tuple[Array, Array]:
-        """Return the true matrix from inertial to body axes, and the true rate."""
-        return self._truth["to_body"], self._truth["rate"]
 
     def read(self, name: str) -> float:
         return float(self._board[_places(name)[0]])
@@ -243,11 +246,7 @@ class Plant:
             (self._traced, self._rows),
         )
         if self.io["failed"]:
-            failures = (law.user.failure() for law in self._laws if law.user)
-            unknown = Problem(
-                "a law of your own failed. Fly it with 'compiled: false' to see where."
-            )
-            raise next(filter(None, failures), InputError(unknown))
+            raise failure_of([law.user for law in self._laws if law.user])
         return tripped >= 0
 
     def take_trace(self) -> dict[str, Array]:

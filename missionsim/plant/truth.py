@@ -9,6 +9,7 @@ TRUTH = layout(
     rate=3,
     field=3,  # The Earth's, in body axes.
     position=3,  # GCRS.
+    momentum=3,  # Of the whole craft, in body axes.
     fluid=3,  # The dampers' axial momentum, in body axes.
     torque=3,  # All but the magnetic torques, in body axes.
     wheels=3,  # Their momentum against the body, at the last tick.
@@ -28,4 +29,5 @@ TRUTH = layout(
     attitude_estimate_error=(),
     azimuth_estimate_error=(),
     rate_estimate_error=(),
+    sun_estimate_error=(),
 )

@@ -4,7 +4,7 @@ import ctypes
 import re
 import sys
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
 from types import FunctionType, ModuleType
@@ -17,7 +17,7 @@ from missionsim.compiled.jit import checked, routine
 from missionsim.flight.io import IO
 from missionsim.flight.laws.own import PythonLaw
 from missionsim.mission.files import InputFile
-from missionsim.mission.problems import InputError, suggest
+from missionsim.mission.problems import InputError, Problem, suggest
 
 # An error inside compiled code would be printed and then ignored, so this catches it.
 _GUARDED = """
@@ -27,9 +27,10 @@ def guarded(io, own):
     except Exception:
         io.failed = 1.0
     for i in range(len(io.rod)):
-        if io.rod[i] != io.rod[i] or io.wheel[i] != io.wheel[i]:
+        if not abs(io.rod[i]) + abs(io.wheel[i]) < 1e300:
             io.failed = 1.0
 """
+_USUAL = "check its types. To set an array, write `io.rod[i] = x` or `store(io.rod, vector)`."
 _CALLBACK = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p)
 
 
@@ -56,11 +57,10 @@ def _path_of(file: InputFile) -> Path:
     return file.path.resolve() if here else _cached_copy(file.path.name, file.text)
 
 
-@cache
-def module_of(file: InputFile) -> ModuleType:
+def fresh_module(file: InputFile) -> ModuleType:
     try:
         return _executed(_path_of(file), file.text, f"missionsim_user_{file.digest[:20]}")
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         raise blamed(file, error) from None
 
 
@@ -94,9 +94,9 @@ class _Fields:
 class OwnLaw:
     """A user's law with its records. `failure` says why it set `io.failed`."""
 
-    def __init__(self, law: PythonLaw, io: Any, own: Any) -> None:
+    def __init__(self, law: PythonLaw, module: ModuleType, io: Any, own: Any) -> None:
         self._law, self._io, self._own = law, io, own
-        self._function: Callable[..., None] = getattr(module_of(law.file), law.function)
+        self._function: Callable[..., None] = getattr(module, law.function)
         self._error: InputError | None = None
         if law.compiled:
             self.address = self._compiled()
@@ -111,6 +111,12 @@ class OwnLaw:
             self._run()
         return self._error
 
+    def suspected(self) -> Problem:
+        name, line = self._law.function, self._function.__code__.co_firstlineno
+        advice = "Fly it with 'compiled: false' to see at which line."
+        message = f"{name} may be what failed at {self._io['t']:g} s. {advice}"
+        return self._law.file.error(message, line).problems[0]
+
     def _run(self) -> None:
         if self._io["failed"]:
             return
@@ -121,10 +127,10 @@ class OwnLaw:
         except BaseException as error:  # It cannot pass through the compiled loop.
             self._error = blamed(self._law.file, error, when)
         else:
-            if np.isnan([self._io["rod"], self._io["wheel"]]).any():
+            if not np.isfinite([self._io["rod"], self._io["wheel"]]).all():
                 line = self._function.__code__.co_firstlineno
                 self._error = self._law.file.error(
-                    f"{self._law.function} gave a NaN command{when}", line
+                    f"{self._law.function} gave an infinite or NaN command{when}", line
                 )
         self._io["failed"] = self._error is not None
 
@@ -147,7 +153,13 @@ class OwnLaw:
         found = int(place[1]) if place else line
         if found == line and (quoted := re.findall(r"'(\w+)'", reason)):  # A name, and no line.
             found = _line_of(rf"\b{quoted[-1]}\b", file, line)
-        raise file.error(f"this cannot be compiled: {reason}", found)
+        raise file.error(f"this cannot be compiled: {reason or _USUAL}", found)
+
+
+def failure_of(laws: Sequence[OwnLaw]) -> InputError:
+    """Return why one of these failed. A step that changed its memory may not fail twice."""
+    found = next(filter(None, (law.failure() for law in laws)), None)
+    return found or InputError(*(law.suspected() for law in laws))
 
 
 def _line_of(pattern: str, file: InputFile, otherwise: int) -> int:
@@ -158,15 +170,16 @@ def _line_of(pattern: str, file: InputFile, otherwise: int) -> int:
 
 @cache
 def _guarded(file: InputFile, name: str) -> Callable[..., None]:
-    module = module_of(file)
-    _register(file)
-    path = _cached_copy("guarded.py", _GUARDED)
-    return _executed(path, _GUARDED, f"{module.__name__}_{name}", law=getattr(module, name)).guarded
+    # Cached code names the module that made it, so each text of the file has a guard of its own.
+    module, text = _compilable(file), f"# {file.digest} {name}{_GUARDED}"
+    path = _cached_copy("guarded.py", text)
+    return _executed(path, text, f"{module.__name__}_{name}", law=getattr(module, name)).guarded
 
 
 @cache
-def _register(file: InputFile) -> None:
-    module = module_of(file)
+def _compilable(file: InputFile) -> ModuleType:
+    module = fresh_module(file)
     for value in vars(module).values():
         if isinstance(value, FunctionType) and value.__module__ == module.__name__:
             checked(value)
+    return module

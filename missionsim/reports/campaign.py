@@ -51,6 +51,9 @@ def run_campaign(
         raise InputError(Problem(f"expected 1 to {MAX_RUNS:,}, found {runs}", "--runs"))
     folder, design = Path(folder), Design.checked(mission)
     with journal_in(folder, mission, (INDEX, "runs.csv", "report.html")) as journal:
+        if left := [record.run for record in journal.beyond(runs) if record.verdict != "pass"]:
+            message = f"the folder has run {max(left)}, which did not pass and would be left out"
+            raise InputError(Problem(f"{message}. Give {max(left) + 1} or more.", "--runs"))
         total = runs * len(design.cases)
         done = sum(journal.has(run, case) for run in range(runs) for case in design.cases)
         jobs = (
@@ -124,10 +127,11 @@ def _write_runs(path: Path, mission: Mission, result: CampaignResult, journal: J
                     *(record.drawn.get(name, "") for name in inputs),
                     *(row[i] for row in figures for i in (0, 4, 5)),
                     record.error,
+                    "; ".join(record.unplayed),
                 ]
 
     columns = (f"{name}.{column}" for name in ids for column in ("verdict", "margin", "unit"))
-    write_csv(path, ["run", "case", "verdict", *inputs, *columns, "error"], rows())
+    write_csv(path, ["run", "case", "verdict", *inputs, *columns, "error", "never_played"], rows())
 
 
 def _as_json(case: Case) -> dict[str, Any]:
@@ -145,6 +149,7 @@ def _as_json(case: Case) -> dict[str, Any]:
         "verdict": case.verdict,
         "runs": case.runs,
         "requirements": list(map(standing, case.requirements)),
+        "never_played": case.unplayed,
         "unflown": [
             dict(zip(("run", "verdict", "error"), row, strict=True)) for row in case.unflown
         ],

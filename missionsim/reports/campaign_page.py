@@ -28,7 +28,6 @@ def campaign_page(
     labels = dict.fromkeys(label for case in cases for label in case.bands)
     data = {
         "cases": [case.name for case in cases],
-        "hours": packed((np.arange(SPANS) + 0.5) * mission.duration / SPANS / 3600),
         "requirements": [_charts(row, cases, runs) for row in checked],
         "envelopes": [_envelope(label, cases) for label in labels],
     }
@@ -102,12 +101,14 @@ def _charts(row: Sequence[Standing], cases: Sequence[Case], runs: int) -> dict[s
 
 def _envelope(label: str, cases: Sequence[Case]) -> dict[str, Any]:
     first = next(case.bands[label] for case in cases if label in case.bands)
-    size = parse_unit(first.unit)[0]
+    size, middles = parse_unit(first.unit)[0], (np.arange(SPANS) + 0.5) / SPANS
     return {
         "label": label + f", {first.unit}" * bool(first.unit),
         "limits": [limit / size for limit in first.limits],
         "bands": [
-            [packed(row / size) for row in c.bands[label].rows] if label in c.bands else None
-            for c in cases
+            [*map(packed, band.rows / size), packed(middles * band.duration_s / 3600)]
+            if (band := case.bands.get(label))
+            else None
+            for case in cases
         ],
     }

@@ -29,6 +29,9 @@ class Steps(Protocol):
     #: All that have been logged so far.
     events: Sequence[Event]
 
+    @property
+    def sparse(self) -> "Steps": ...
+
     def __getitem__(self, name: str) -> Array: ...
 
 

@@ -55,6 +55,7 @@ class Judge:
     ) -> None:
         self._rules = rules
         self._envelopes: dict[str, tuple[Term, Envelope]] = {}
+        self._smooth: set[str] = set()
         self._setting = Setting(scope, duration_s, orbit_s, tick_s, self._envelope, resolution)
         self._checks = {r.id: _CHECKS[r.form](r, self._setting) for r in rules if r.form}
 
@@ -62,15 +63,20 @@ class Judge:
     def decided(self) -> bool:
         return bool(self._checks) and all(check.decided for check in self._checks.values())
 
-    def follow(self, signal: str) -> Series:
+    def follow(self, signal: str, smooth: bool) -> Series:
         """Return the envelope of a signal, which fills as the run goes."""
+        # Four steps last up to 2 s, and must leave no span empty. A check's own sees every step.
+        long = self._setting.duration_s >= 2 * self._setting.resolution
+        if smooth and long and signal not in self._envelopes:
+            self._smooth.add(signal)
         return self._envelope(Signal(signal, (), None, signal))
 
     def observe(self, steps: Steps) -> None:
         for check in self._checks.values():
             check.observe(steps)
         for term, envelope in self._envelopes.values():
-            envelope.add(steps.t, term.value(steps))
+            seen = steps.sparse if term.text in self._smooth else steps
+            envelope.add(seen.t, term.value(seen))
 
     def finish(self, end_s: float, events: Sequence[Event]) -> tuple[Outcome, ...]:
         outcomes = {rule.id: described(rule) for rule in self._rules}

@@ -60,6 +60,18 @@ def test_every_case_has_the_same_draws_and_a_new_dispersion_changes_no_other(qui
     assert weak.spacecraft.inertia == strong.spacecraft.inertia != plain.spacecraft.inertia
 
 
+def test_a_date_can_be_drawn_and_a_swept_value_spread(quick):
+    spreads = f"epoch: {{uniform: [2027-01-01, 2027-01-11]}}, {DIPOLE}: {{uniform: [-1 %, 1 %], relative: true}}"
+    swept = design(
+        quick(f"campaign: {{dispersions: {{{spreads}}}, sweep: {{{DIPOLE}: [3 A m^2, 7 A m^2]}}}}")
+    )
+    dipoles = [swept.mission(0, case).spacecraft.rods["rod_y"].dipole for case in swept.cases]
+    assert dipoles == pytest.approx([3, 7], rel=0.01) and dipoles[0] != 3
+    assert {f"{swept.mission(run).epoch:%Y-%m-%d}" for run in range(60)} == {
+        f"2027-01-{d:02}" for d in range(1, 11)
+    }
+
+
 @pytest.mark.parametrize(
     ("section", "message"),
     [
@@ -78,6 +90,11 @@ def test_every_case_has_the_same_draws_and_a_new_dispersion_changes_no_other(qui
         ),
         ("sweep: {separation.rate: [[0 rpm, 0 rpm, 1 rpm], null]}", "also swept"),
         ("sweep: {spacecraft.mass: [50 kg, 50000 g]}", "are the same"),
+        ("sweep: {nominal: {}, held: {separation.rate: [0 rpm, 0 rpm, 1 rpm]}}", "also swept"),
+        ("sweep: {separation.max_rate: [1 rpm, 9 rpm]}", "separation.rate is dispersed"),
+        ("sweep: {a: {}, strict: {requirements.0.always: rate < 0 rpm}}", "no part of the flight"),
+        ("sweep: {light: {spacecraft.mass: 1 kg}, spacecraft.mass: [2 kg, 3 kg]}", "would undo"),
+        ("dispersions: {spacecraft.mass: {choice: [50 kg, 51 kg, 52 kgg]}}", "kgg"),
         ("sweep: {odd: {flight.strat: x}}", "Did you mean 'start'"),
         ("faults: [{at: {uniform: [1 h, 2 h]}, fault: reset}]", "after the end"),
         (

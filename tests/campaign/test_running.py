@@ -135,3 +135,23 @@ def test_a_cluster_with_no_shared_folder_survives_the_loss_of_a_worker(quick, tm
             process.kill()
     missionsim.run_campaign(mission, 60, tmp_path / "near", workers=1)
     assert (tmp_path / "far/runs.csv").read_bytes() == (tmp_path / "near/runs.csv").read_bytes()
+
+
+def test_no_edit_or_smaller_count_makes_old_runs_look_better(quick, rows, tmp_path):
+    folder, mission = tmp_path / "out", missionsim.load(quick())
+    assert missionsim.run_campaign(mission, 20, folder, workers=1).verdict == "fail"
+    last = max(int(row["run"]) for row in rows(folder) if row["verdict"] == "fail")
+    with pytest.raises(missionsim.InputError, match=f"run {last}, which did not pass"):
+        missionsim.run_campaign(mission, last, folder)
+    saved = folder / "mission.yaml"
+    saved.write_text(saved.read_text().replace("0.08 rad/s", "0.01 rad/s"))
+    with pytest.raises(missionsim.InputError, match="inputs were edited"):
+        missionsim.run_campaign(missionsim.load(saved), 20, folder)
+
+
+def test_a_fault_that_never_came_is_told(quick, rows, tmp_path):
+    mission = missionsim.load(
+        quick("campaign: {faults: [{at: 1 s after reset, fault: dead, target: rod_y}]}")
+    )
+    (case,) = missionsim.run_campaign(mission, 2, tmp_path / "out", workers=1).cases
+    assert case.unplayed == (0, 1) and "rod_y" in rows(tmp_path / "out")[0]["never_played"]

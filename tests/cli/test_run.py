@@ -2,6 +2,8 @@ import json
 import subprocess
 import sys
 
+import pytest
+
 
 def missionsim(folder, *arguments):
     command = [sys.executable, "-m", "missionsim", *arguments]
@@ -29,3 +31,12 @@ def test_bad_input_exits_2_and_a_users_file_is_never_replaced(tmp_path):
         done = missionsim(tmp_path, "run", *arguments)
         assert (done.returncode, "Traceback" in done.stderr) == (2, False)
     assert (tmp_path / "mission.yaml").read_text() == "extends: drm.yaml\n"
+
+
+@pytest.mark.parametrize("source", ["drm", "minimal", "own-code", "dande-axial"])
+def test_init_writes_a_mission_that_reads_and_never_replaces_one(tmp_path, source):
+    assert missionsim(tmp_path, "init", "my sat", "--from", source).returncode == 0
+    assert "my sat: no problems found" in missionsim(tmp_path, "check", "my sat.yaml").stdout
+    (tmp_path / "my sat.yaml").write_text("mine")
+    assert missionsim(tmp_path, "init", "my sat", "--from", source).returncode == 2
+    assert (tmp_path / "my sat.yaml").read_text() == "mine"

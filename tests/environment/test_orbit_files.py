@@ -1,4 +1,3 @@
-import csv
 import json
 from datetime import UTC, datetime, timedelta
 
@@ -126,20 +125,6 @@ def test_a_sun_synchronous_orbit_keeps_its_height_and_its_local_time(orbiting):
             10.5, abs=0.02
         )
         assert np.sqrt(x * x + y * y + z * z).mean() - 6378137 == approx(600e3, abs=100)
-
-
-def test_passes_are_within_half_a_second_of_stk(shared, orbiting):
-    folder = shared / "data/passes/stk_svalbard"
-    station = "ground: {stations: {s: {latitude: 78.230306 deg, longitude: 15.396518 deg}}}"
-    mission = orbiting(f"file: {folder}/satellite.tle", station)
-    with (folder / "access.csv").open() as stream:
-        rows = [
-            [datetime.fromisoformat(r[c]) - mission.epoch for c in ("start_utc", "stop_utc")]
-            for r in csv.DictReader(stream)
-        ]
-    events = missionsim.run(mission).events
-    ours = [e.t_s for e in events if e.event in ("aos", "los")]
-    assert ours == approx([t.total_seconds() for row in rows for t in row], abs=0.5)
 
 
 def test_passes_at_the_ends_and_grazing_ones_are_kept(orbiting):

@@ -69,6 +69,32 @@ def test_a_burn_follows_the_rocket_equation_and_spirals_out(bench, columns):
     assert np.sqrt(mu / 7e6) - np.sqrt(2 * mu / r - v * v) == approx(change, rel=0.02)
 
 
+@pytest.mark.parametrize("turn_s", [1e9, 120, 47, 9])
+def test_the_orbit_gets_only_the_thrust_that_a_turning_body_gives(bench, columns, turn_s):
+    # From the very start, it thrusts for 100 s along x while it turns about z.
+    def final_velocity(*settings):
+        rate = f"separation.rate=[0 rad/s, 0 rad/s, {2 * np.pi / turn_s} rad/s]"
+        result = missionsim.run(bench(rate, "duration=130 s", "spacecraft.wheels={}", *settings))
+        return columns(result, "v{}_m_s")[-1]
+
+    jet = "spacecraft.thrusters={t: {axis: x, thrust: 1 N, specific_impulse: 1e5 s, propellant: 1 kg}}"
+    modes = (
+        "flight.modes={a: {burn: {thrusters: [t]}, next: [{to: b, when: elapsed >= 100 s}]}, b: {}}"
+    )
+    angle = 2 * np.pi * 100 / turn_s
+    expected = 10 * np.array([np.sin(angle), 1 - np.cos(angle), 0]) / angle
+    # What is left is the orbit's own turning in that time, of the 10 m/s that it spent.
+    assert final_velocity(jet, modes) - final_velocity() == approx(expected, abs=0.25)
+
+
+def test_the_wind_is_off_the_velocity_by_the_earths_turning(bench):
+    polar = "orbit.elements.inclination=90 deg", "duration=1 s", "spacecraft.boresights={nose: z}"
+    ram, wind = statistics(
+        bench, polar, *(f"mean(nose.{n}_angle) < 9 deg" for n in ("ram", "wind"))
+    )
+    assert (ram, wind) == approx((0, np.degrees(np.arctan(7.292e-5 * 7e6 / 7546))), abs=0.05)
+
+
 def test_a_panel_follows_the_cosine(bench):
     panels = (
         "power.array.panels={lit: {normal: [1, 1, 0], power: 10 W}, dark: {normal: -x, power: 9 W}}"

@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
@@ -46,6 +49,49 @@ def test_what_cannot_be_compiled_is_pointed_at(bench, tmp_path, line):
     )
     with pytest.raises(missionsim.InputError, match=r"law\.py:4: this cannot be compiled"):
         missionsim.run(bench(control=LAW % (path, "true")))
+
+
+def test_a_law_still_runs_after_an_edit_to_a_comment(bench, tmp_path):
+    for comment in ("# one", "# two"):
+        (tmp_path / "law.py").write_text(
+            f"def step(io, own):\n    io.rod[0] = 0.25  {comment} {tmp_path}\n"
+        )
+        law = f"flight.modes={{only: {{control: [{LAW % ('law.py', 'true')}]}}}}"
+        script = (
+            f"import missionsim; missionsim.run(missionsim.load('bench.yaml', settings=[{law!r}]))"
+        )
+        assert (
+            subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=False).returncode
+            == 0
+        )
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("return 1.0", "2: a law hands nothing back"),
+        (
+            "own.past[0] += 1; own.past[3 * (own.past[0] == 9)] += 0",
+            "1: step may be what failed at 0.8 s",
+        ),
+    ],
+)
+def test_a_law_that_returns_or_fails_only_once_is_named(bench, tmp_path, line, message):
+    (path := tmp_path / "law.py").write_text(f"def step(io, own):\n    {line}\n")
+    with pytest.raises(missionsim.InputError, match=rf"law\.py:{message}"):
+        missionsim.run(bench(control=LAW % (path, "true")))
+
+
+def test_an_actor_remembers_no_other_run_and_cannot_exit_quietly(bench, tmp_path):
+    (path := tmp_path / "actor.py").write_text(
+        "seen = []\ndef act(sim, n):\n    seen.extend(range(n))\n    sim.note(len(seen))\n    yield sim.after(60)\n    raise SystemExit(0)\n"
+    )
+    actor = f"actors=[{{file: {path}, function: act, parameters: {{n: 3}}}}]"
+    for _ in range(2):
+        events = missionsim.run(bench(actor, "duration=1 s")).events
+        assert [e.detail for e in events if e.event == "note"] == ["3"]
+    with pytest.raises(missionsim.InputError, match=r"actor\.py:6: SystemExit"):
+        missionsim.run(bench(actor))
 
 
 def test_reading_a_mission_runs_no_code_but_finds_bad_syntax(bench, tmp_path):

@@ -1,11 +1,12 @@
 """A user's own law."""
 
+import ast
 from collections.abc import Iterator
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 
-from missionsim.flight.law import Law
+from missionsim.flight.law import Law, made_before
 from missionsim.mission.code import UserCode
 from missionsim.mission.model import Mission
 from missionsim.mission.problems import Finding
@@ -48,7 +49,7 @@ class PythonLaw(Law, UserCode, kind="python"):
 
     def findings(self, scope: Scope) -> Iterator[Finding]:
         yield from super().findings(scope)
-        yield from self.code_findings()
+        yield from self.code_findings(scope)
         for name, value in self.parameters.items():
             try:
                 _number(value, scope.mission)
@@ -59,6 +60,27 @@ class PythonLaw(Law, UserCode, kind="python"):
                 yield Finding(
                     "this needs a name of its own, and a length from 1 to 100,000", ("memory", name)
                 )
+
+    def function_findings(self, function: ast.FunctionDef, scope: Scope) -> Iterator[Finding]:
+        io, nodes = (
+            [*function.args.posonlyargs, *function.args.args][0].arg,
+            list[ast.AST](function.body),
+        )
+        absent = {*get_args(Product)} - made_before(self, scope.mission) - {*self.gives}
+        for node in nodes:
+            if isinstance(node, ast.Yield) or (isinstance(node, ast.Return) and node.value):
+                message = f"a law hands nothing back: it sets {io}.rod[i] or {io}.wheel[i]"
+                raise self.file.error(message, node.lineno)
+            if (
+                isinstance(node, ast.Attribute)
+                and ast.unparse(node.value) == io
+                and node.attr in absent
+            ):
+                absent.remove(node.attr)
+                message = f"line {node.lineno} uses {io}.{node.attr}, and nothing gives it"
+                yield Finding(message, ("function",), doubt=True)
+            if not isinstance(node, ast.FunctionDef):
+                nodes += ast.iter_child_nodes(node)
 
     def record(self, mission: Mission) -> dict[str, Any]:
         memory = {name: np.zeros(size) if size > 1 else 0.0 for name, size in self.memory.items()}

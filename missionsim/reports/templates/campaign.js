@@ -31,15 +31,15 @@ function drawRequirement(card) {
 }
 
 function drawEnvelope(element) {
-  const { label, limits, bands } = data.envelopes[element.dataset.key], hours = unpack(data.hours);
+  const { label, limits, bands } = data.envelopes[element.dataset.key];
   const traces = bands.flatMap((rows, i) => {
     if (!rows) return [];
-    const [lowest, low, median, high, highest] = rows.map(unpack), color = colourOf(i), name = plain(data.cases[i]);
+    const [lowest, low, median, high, highest, hours] = rows.map(unpack), color = colourOf(i), name = plain(data.cases[i]);
     const band = (a, b, alpha, showlegend) => {
       const at = [...hours.keys()].filter((k) => Number.isFinite(a[k]) && Number.isFinite(b[k])), back = [...at].reverse();
       return { x: [...at, ...back].map((k) => hours[k]), y: [...at.map((k) => a[k]), ...back.map((k) => b[k])], mode: "none", fill: "toself", fillcolor: color + alpha, hoverinfo: "skip", legendgroup: name, name, showlegend, visible: i ? "legendonly" : true };
     };
-    return [band(lowest, highest, "22", false), band(low, high, "55", true), { x: hours, y: median, mode: "lines", line: stroke(i), name, showlegend: false }];
+    return [band(lowest, highest, "22", false), band(low, high, "55", true), { x: hours, y: median, mode: "lines", connectgaps: true, line: stroke(i), name, showlegend: false }];
   });
   draw(element, traces, { ...legend, margin: MARGIN, shapes: limits.map(level), xaxis: titled("elapsed, h"), yaxis: titled(label) });
 }
