@@ -1,5 +1,7 @@
 """The commands. Exit status 0: all is well; 1: a requirement did not pass; 2: bad input."""
 
+import atexit
+import gc
 import io
 import json
 import re
@@ -203,6 +205,9 @@ def schema(
 
 
 def main() -> None:
+    # Imports make a million objects that last, and the usual collector would go over them often.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # A terminal may lack a letter that a user wrote.
             stream.reconfigure(errors="replace")

@@ -85,11 +85,16 @@ def fit(nodes: Array, out: Array) -> None:
 
 
 @kernel
-def evaluate(rows: Array, column: int, since_s: Array, out: Array) -> None:
-    """Evaluate the cubics of the field that starts at this column of a node."""
+def evaluate(rows: Array, column: int, t_s: Array, start_s: float, out: Array) -> int:
+    """Evaluate the field that starts at this column of a node, until a time is outside the chunk.
+
+    Return how many were not.
+    """
     width, first = out.shape[1], np.uint64(4 * column)
     for i in range(len(out)):
-        place = since_s[i] * (1 / SEGMENT_S)
+        place = (max(t_s[i], 0.0) - start_s) * (1 / SEGMENT_S)
+        if not 0 <= place < len(rows) - 2 and i:
+            return i
         segment = np.uint64(place)  # Unsigned, so that no index is tested for a count from the end.
         u = place - segment
         if width == 1:
@@ -97,6 +102,7 @@ def evaluate(rows: Array, column: int, since_s: Array, out: Array) -> None:
         else:
             for j in (np.uint64(0), np.uint64(1), np.uint64(2)):
                 out[i, j] = _cubic(rows, segment, first + j, np.uint64(3), u)
+    return len(out)
 
 
 @inlined

@@ -87,6 +87,7 @@ def below(world: Environment, altitude: float, start_s: float, end_s: float) -> 
 
     def depth(t: Array) -> Array:
         position = world.sample("position", t)
-        return np.nan_to_num(EARTH_RADIUS + altitude - np.vecdot(position, position) ** 0.5, nan=1)
+        radius = np.sqrt(np.einsum("ni,ni->n", position, position))
+        return np.nan_to_num(EARTH_RADIUS + altitude - radius, nan=1)
 
     return windows(depth, start_s, end_s)

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from missionsim.compiled.records import Array
 from missionsim.compiled.vectors import Vector
 from missionsim.environment.air import msis_air, still_air
 from missionsim.environment.field import coefficients_of, field_at
-from missionsim.environment.geometry import directions, site
+from missionsim.environment.geometry import site
 from missionsim.environment.orbit import forces_record, period_of, propagate
 from missionsim.environment.sky import Clock, about_z
 from missionsim.environment.table import SEGMENT, SEGMENT_S
@@ -91,18 +90,18 @@ class Environment:
 
     def sample(self, name: str, t_s: Any) -> Array:
         """Return a field of SEGMENT at these times."""
-        t_s, (column, width) = np.maximum(np.atleast_1d(t_s), 0.0), COLUMNS[name]
-        values, starts = np.empty((len(t_s), width)), [0]
-        if len(t_s) and t_s.min() // self.chunk_s != t_s.max() // self.chunk_s:
-            starts += (1 + np.flatnonzero(np.diff(np.floor(t_s / self.chunk_s)))).tolist()
-        for a, b in pairwise([*starts, len(t_s)] if len(t_s) else []):
-            chunk = self.chunk(t_s[a])
-            evaluate(_floats(chunk.segments), column, t_s[a:b] - chunk.start_s, values[a:b])
+        t_s, (column, width) = np.array(t_s, float, copy=None, order="C", ndmin=1), COLUMNS[name]
+        values, done = np.empty((len(t_s), width)), 0
+        while done < len(t_s):
+            chunk = self.chunk(max(t_s[done], 0.0))
+            rows, start_s = _floats(chunk.segments), chunk.start_s
+            done += evaluate(rows, column, t_s[done:], start_s, values[done:])
         return values if width > 1 else values[:, 0]
 
     def elevation(self, station: Station, t_s: Array) -> Array:
         place, up = site(station)
-        return np.arcsin(np.minimum(directions(self.sample("fixed", t_s) - place) @ up, 1))
+        sight = self.sample("fixed", t_s) - place
+        return np.arcsin(np.minimum(sight @ up / np.sqrt(np.einsum("ni,ni->n", sight, sight)), 1))
 
     def _tabulate(self, number: int) -> Chunk:
         while not self._given and len(self._starts) <= number:

@@ -161,7 +161,8 @@ class Compare(Test):
     def rank(self, values: Any) -> Any:
         size = abs(self.limit.number) if isinstance(self.limit, Constant) else 0.0
         margin = self.margin(self.measured.value(values), self.limit.value(values))
-        return np.fmax(margin / (size or parse_unit(self.unit)[0]), -np.inf)
+        rank = margin * (1 / (size or parse_unit(self.unit)[0]))
+        return np.fmax(rank, -np.inf) if np.isnan(np.min(rank)) else rank
 
     def figures(self, values: Any, i: int) -> tuple[float, float, float]:
         """Return the measured value, the limit and the margin at this index."""

@@ -11,7 +11,8 @@ import numpy as np
 
 from missionsim.compiled.jit import kernel
 from missionsim.compiled.records import Array
-from missionsim.compiled.vectors import apply, cross, dot, inertial_to_body, row, unit
+from missionsim.compiled.rotations import to_body
+from missionsim.compiled.vectors import cross, dot, norm, row
 from missionsim.environment.world import Environment
 from missionsim.mission.model import Mission
 from missionsim.operations.events import Event
@@ -100,15 +101,15 @@ class Block:
 @kernel
 def _cosines(t: Array, q: Array, rate: Array, axis: Any, directions: Array, out: Array) -> None:
     for i in range(len(out)):
-        to_body = inertial_to_body((q[0, i], q[1, i], q[2, i], q[3, i]))
-        target, w = apply(to_body, unit(row(directions, i))), (rate[0, i], rate[1, i], rate[2, i])
-        cosine, speed2 = dot(axis, target), dot(w, w)
-        if speed2 > 0.0:
-            # After a turn by x it is `middle + b cos x + c sin x`, which peaks where tan x = c / b.
-            middle = dot(axis, w) * dot(target, w) / speed2
-            b, c_by_speed = cosine - middle, dot(target, cross(w, axis))
-            turn_by_speed = speed2 * (t[i + 1] - t[i])
-            stretch = 1.0 + turn_by_speed * (t[i + 1] - t[i]) / 2
-            if b * c_by_speed >= 0.0 and abs(c_by_speed) < abs(b) * turn_by_speed * stretch:
-                cosine = middle + math.copysign(math.sqrt(b * b + c_by_speed**2 / speed2), b)
+        turn = (q[0, i], q[1, i], q[2, i], q[3, i])
+        target, w = to_body(turn, row(directions, i)), (rate[0, i], rate[1, i], rate[2, i])
+        along, speed2, span = dot(axis, target), dot(w, w), t[i + 1] - t[i]
+        # After a turn by x it is `middle + b cos x + c sin x`, which peaks where tan x = c / b.
+        middle_by_speed2, c_by_speed = dot(axis, w) * dot(target, w), dot(target, cross(w, axis))
+        b_by_speed2 = along * speed2 - middle_by_speed2
+        reach = abs(b_by_speed2) * span * (1.0 + 0.5 * speed2 * span * span)
+        if abs(c_by_speed) < reach and b_by_speed2 * c_by_speed >= 0.0:
+            swing = math.sqrt(b_by_speed2**2 + c_by_speed**2 * speed2)
+            along = (middle_by_speed2 + math.copysign(swing, b_by_speed2)) / speed2
+        cosine = along / norm(target)
         out[i] = math.copysign(1.0, cosine) if abs(cosine) > 1.0 else cosine

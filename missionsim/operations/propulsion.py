@@ -1,7 +1,6 @@
 """Fires the thrusters that the mode asks for, and tells the orbit."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -72,8 +71,9 @@ class _Steering:
 
     def __init__(self, engine: Engine) -> None:
         self._engine, self._since_s = engine, 0.0
-        self._acceleration, self._told = np.zeros((2, 3))
-        self._owed: Any = np.zeros(3)
+        self._acceleration: Array = np.zeros(3)
+        self._told: Array = np.zeros(3)
+        self._owed: Array = np.zeros(3)
 
     def push(self, acceleration: Array) -> float:
         """Thrust thus from now on, in body axes. Return when to call again at the latest."""

@@ -4,7 +4,7 @@ from typing import Any
 
 from missionsim.compiled.jit import inlined
 from missionsim.compiled.records import Record
-from missionsim.compiled.vectors import ZERO, Matrix, add_scaled, apply, dot, row, store
+from missionsim.compiled.vectors import ZERO, add_scaled, apply, dot, matrix, row, store
 from missionsim.environment.table import scalar_at, vector_at
 
 
@@ -30,13 +30,13 @@ def drive_rods(bus: Record, duty: Any, io: Record, truth: Record) -> None:
 
 
 @inlined
-def generate(bus: Record, sky: Record, u: float, to_body: Matrix, sunlight: float) -> float:
+def generate(bus: Record, sky: Record, truth: Record) -> None:
     power = bus.array
-    if bus.panel_count and sunlight:
-        sun = apply(to_body, vector_at(sky.sun, u))
+    if bus.panel_count and truth.sunlight:
+        sun = apply(matrix(truth.to_body), vector_at(sky.sun, truth.u))
         for i in range(bus.panel_count):
             power += max(0.0, dot(row(bus.panels, i), sun))
-    return power * sunlight * scalar_at(sky.flux, u)
+    truth.generated = power * truth.sunlight * scalar_at(sky.flux, truth.u)
 
 
 @inlined

@@ -10,18 +10,14 @@ from missionsim.compiled.jit import inlined, kernel
 from missionsim.compiled.records import Record
 from missionsim.compiled.vectors import (
     ZERO,
-    add,
-    matrix,
     norm,
-    quaternion,
     store,
-    store_quaternion,
     vector,
 )
 from missionsim.environment.table import SEGMENT_S
 from missionsim.mission.actuators import MAX_ACTUATORS
 from missionsim.plant.electrics import charge, drive_rods, generate
-from missionsim.plant.motion import Drive, Motion, Surroundings, step, surroundings
+from missionsim.plant.motion import step, surround
 from missionsim.plant.parameters import MAX_TURN
 from missionsim.plant.wheels import drive_wheels, read_wheels
 
@@ -71,21 +67,6 @@ def run_flight_software(
             io.rod[i] = 0.0
 
 
-@inlined
-def keep(truth: Record, around: Surroundings, state: Motion) -> None:
-    store_quaternion(truth.attitude, state.attitude)
-    store(truth.rate, state.rate)
-    store(truth.momentum, state.momentum)
-    store(truth.fluid, state.fluid)
-    store(truth.field, around.field)
-    store(truth.position, around.position)
-    store(truth.torque, around.torque)
-    store(truth.to_body[0], around.to_body[0])
-    store(truth.to_body[1], around.to_body[1])
-    store(truth.to_body[2], around.to_body[2])
-    truth.sunlight = around.sunlight
-
-
 @kernel
 def advance(
     until_us: int,
@@ -107,49 +88,42 @@ def advance(
     wheels, loggers = records[5][0], routines[1]
     watched, bands = guards
     traced, rows = trace
-    q, w = quaternion(truth.attitude), vector(truth.rate)
-    state = Motion(q, w, vector(truth.momentum), vector(truth.fluid))
     # The surroundings are carried over a pause. Found anew, their last bits could differ, and
     # then an event that does nothing would change the run.
     if clock.now_us == 0:
-        around = surroundings(body, table[0], 0.0, q)
-    else:
-        field, torque = vector(truth.field), vector(truth.torque)
-        around = Surroundings(
-            matrix(truth.to_body), vector(truth.position), field, torque, truth.sunlight
-        )
-    tripped, drive = -1, Drive(ZERO, ZERO, ZERO)
+        surround(body, table[0], 0.0, truth)
+    tripped = -1
     while clock.now_us < until_us and tripped < 0 and clock.rows + MAX_STEPS <= rows.shape[1]:
-        w = state.rate
+        w = vector(truth.rate)
         # Stored momentum makes the body nutate as a spin would.
         rate = norm(w) + (norm(vector(truth.wheels)) * body.nimbleness if wheels.count else 0.0)
-        wanted = io.period * max(rate * (1 / MAX_TURN), 1 / body.max_step)
-        steps = 1 if wanted <= 1.0 else (math.ceil(wanted) if wanted < MAX_STEPS else MAX_STEPS)
-        h = io.period / steps
+        wanted = io.period * max(rate * (1 / MAX_TURN), body.least_frequency)
+        steps, h = 1, io.period
+        if not wanted <= 1.0:
+            steps = math.ceil(wanted) if wanted < MAX_STEPS else MAX_STEPS
+            h = io.period / steps
         for k in range(steps):
             place = ((clock.now_us - clock.table_us) * 1e-6 + k * h) * (1 / SEGMENT_S)
-            segment = int(place)
-            sky, u = table[segment], place - segment
-            truth.t, truth.u = clock.now_us / 1e6 + k * h, u
-            keep(truth, around, state)
-            truth.generated = generate(bus, sky, u, around.to_body, around.sunlight)
+            sky = table[np.uint32(place)]  # An unsigned index is never tested for a minus sign.
+            truth.t, truth.u = clock.now_us / 1e6 + k * h, place - np.uint32(place)
+            generate(bus, sky, truth)
             if k == 0:
-                stored = read_wheels(wheels, w, io, truth) if wheels.count else ZERO
+                if wheels.count:
+                    read_wheels(wheels, w, io, truth)
                 run_flight_software(clock, routines, truth, sky, io)
                 drive_rods(bus, duty, io, truth)
-                torque = drive_wheels(wheels, w, io, truth) if wheels.count else ZERO
-                dipole = add(vector(truth.dipole), vector(body.residual))
-                drive = Drive(dipole, stored, torque)
+                if wheels.count:
+                    drive_wheels(wheels, w, io, truth)
             for i in range(len(loggers)):
                 call(loggers[i, 0], (truth, sky, io, loggers[i, 1]))
+            column = np.uint64(clock.rows)
             for i in range(len(traced)):
-                rows[i, clock.rows] = board[traced[i]]
+                rows[i, column] = board[traced[i]]
             clock.rows += 1
             charge(bus, truth, h)
-            around, state = step(body, sky, u, h, around, drive, k * h, state)
+            step(body, sky, h, truth)
         clock.now_us += clock.period_us
         for i in range(len(watched)):
             if board[watched[i]] < bands[i, 0] or board[watched[i]] > bands[i, 1]:
                 tripped = i
-    keep(truth, around, state)
     return tripped

@@ -8,12 +8,10 @@ read once a step. The relative error of their effect is a twelfth of the square 
 """
 
 import math
-from typing import NamedTuple
 
 from missionsim.compiled.jit import inlined
 from missionsim.compiled.records import Record
 from missionsim.compiled.vectors import (
-    Matrix,
     Quaternion,
     Vector,
     add,
@@ -25,44 +23,20 @@ from missionsim.compiled.vectors import (
     inertial_to_body,
     matrix,
     norm,
+    quaternion,
     scale,
+    store,
+    store_quaternion,
     sub,
     vector,
 )
 from missionsim.environment.table import SEGMENT_S, scalar_at, vector_at
 
 
-class Surroundings(NamedTuple):
-    """The environment as the body meets it at one attitude and time."""
-
-    to_body: Matrix
-    position: Vector
-    field: Vector
-    #: All but the magnetic torques.
-    torque: Vector
-    sunlight: float
-
-
-class Motion(NamedTuple):
-    attitude: Quaternion
-    rate: Vector
-    #: Of the whole craft, and of the dampers' fluid about their axes.
-    momentum: Vector
-    fluid: Vector
-
-
-class Drive(NamedTuple):
-    """What the actuators do through one tick."""
-
-    dipole: Vector
-    #: At the tick.
-    wheel_momentum: Vector
-    wheel_torque: Vector
-
-
 @inlined
-def surroundings(body: Record, sky: Record, u: float, q: Quaternion) -> Surroundings:
-    to_body = inertial_to_body(q)
+def surround(body: Record, sky: Record, u: float, truth: Record) -> None:
+    """Give the truth the environment, as the body meets it at its attitude."""
+    to_body = inertial_to_body(quaternion(truth.attitude))
     position = vector_at(sky.position, u)
     light = sunlight(scalar_at(sky.sun_height, u))
     torque = vector(body.thrust_torque)
@@ -77,7 +51,12 @@ def surroundings(body: Record, sky: Record, u: float, q: Quaternion) -> Surround
         shine = body.pressure * light * scalar_at(sky.flux, u)
         push = add_scaled(scale(area(body, ram), ram), shine * area(body, sun), sun)
         torque = add(torque, cross(vector(body.offset), push))
-    return Surroundings(to_body, position, apply(to_body, vector_at(sky.field, u)), torque, light)
+    store(truth.field, apply(to_body, vector_at(sky.field, u)))
+    store(truth.position, position)
+    store(truth.torque, torque)
+    for i in range(3):
+        store(truth.to_body[i], to_body[i])
+    truth.sunlight = light
 
 
 @inlined
@@ -97,10 +76,11 @@ def sunlight(height: float) -> float:
 
 
 @inlined
-def outside_torque(body: Record, around: Surroundings, dipole: Vector, w: Vector) -> Vector:
+def outside_torque(body: Record, truth: Record, w: Vector) -> Vector:
+    dipole, field = add(vector(truth.dipole), vector(body.residual)), vector(truth.field)
     if body.eddy:
-        dipole = add_scaled(dipole, body.eddy, cross(w, around.field))
-    return add(around.torque, cross(dipole, around.field))
+        dipole = add_scaled(dipole, body.eddy, cross(w, field))
+    return add(vector(truth.torque), cross(dipole, field))
 
 
 @inlined
@@ -129,33 +109,26 @@ def turned(q: Quaternion, angle: Vector) -> Quaternion:
 
 
 @inlined
-def step(
-    body: Record,
-    sky: Record,
-    u: float,
-    h: float,
-    start: Surroundings,
-    drive: Drive,
-    since_s: float,
-    state: Motion,
-) -> tuple[Surroundings, Motion]:
-    """Advance by h seconds from the point u of the segment `sky`, `since_s` after the tick."""
-    half, sixth, f = 0.5 * h, h * (1 / 6), state.fluid
-    first = add_scaled(drive.wheel_momentum, since_s, drive.wheel_torque)
-    middle = add_scaled(first, half, drive.wheel_torque)
-    last = add_scaled(first, h, drive.wheel_torque)
-    p = add_scaled(state.momentum, half, outside_torque(body, start, drive.dipole, state.rate))
+def step(body: Record, sky: Record, h: float, truth: Record) -> None:
+    """Advance the truth by h seconds in the segment `sky`."""
+    half, sixth, f = 0.5 * h, h * (1 / 6), vector(truth.fluid)
+    first, motors = vector(truth.rotors), vector(truth.motors)
+    middle, last = add_scaled(first, half, motors), add_scaled(first, h, motors)
+    p = add_scaled(vector(truth.momentum), half, outside_torque(body, truth, vector(truth.rate)))
     w1, p1, f1 = slopes(body, p, f, first)
     w2, p2, f2 = slopes(body, add_scaled(p, half, p1), add_scaled(f, half, f1), middle)
     w3, p3, f3 = slopes(body, add_scaled(p, half, p2), add_scaled(f, half, f2), middle)
     w4, p4, f4 = slopes(body, add_scaled(p, h, p3), add_scaled(f, h, f3), last)
     turn = add_scaled(weighted(w1, w2, w3, w4), half, cross(w1, w4))
-    q = turned(state.attitude, scale(sixth, turn))
-    end = surroundings(body, sky, u + h * (1 / SEGMENT_S), q)
     f = add_scaled(f, sixth, weighted(f1, f2, f3, f4))
     p = add_scaled(p, sixth, weighted(p1, p2, p3, p4))
-    p = add_scaled(p, half, outside_torque(body, end, drive.dipole, w4))
-    return end, Motion(q, rate_of(body, p, add(f, last)), p, f)
+    store(truth.fluid, f)
+    store(truth.rotors, last)
+    store_quaternion(truth.attitude, turned(quaternion(truth.attitude), scale(sixth, turn)))
+    surround(body, sky, truth.u + h * (1 / SEGMENT_S), truth)
+    p = add_scaled(p, half, outside_torque(body, truth, w4))
+    store(truth.momentum, p)
+    store(truth.rate, rate_of(body, p, add(f, last)))
 
 
 @inlined

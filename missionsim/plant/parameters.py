@@ -30,7 +30,7 @@ def body_record(mission: Mission) -> NDArray[Any]:
             "inverse": np.linalg.inv(platform),
             "drive": drive,
             "decay": decay,
-            "max_step": min(MAX_STEP_S, 0.5 / max(np.abs(np.linalg.eigvals(decay)).max(), 1e-9)),
+            "least_frequency": max(1 / MAX_STEP_S, 2 * np.abs(np.linalg.eigvals(decay)).max()),
             "gradient": 3 * MU_EARTH * ("gravity_gradient" in acting),
             "residual": np.array(craft.residual_dipole) * ("residual_dipole" in acting),
             "eddy": craft.eddy_coefficient * ("eddy_current" in acting),

@@ -90,7 +90,9 @@ class Plant:
         battery = mission.power.battery
         self._truth["charge"] = self.io["charge"] = battery.initial if battery else 1.0
         self._duty = np.zeros(duty_ticks(mission), np.int8)
-        self._traced = np.array([place for name in self._names for place in _places(name)])
+        self._traced = np.array(
+            [place for name in self._names for place in _places(name)], np.uint64
+        )
         self._rows = np.zeros((len(self._traced), TRACE_STEPS))
         self._chunk = environment.chunk(0.0)
         self._sensors: dict[str, tuple[SensorModel, Part]] = {}
@@ -225,7 +227,7 @@ class Plant:
         """Stop after any tick at which one of these fields is outside its band."""
         bands = [*bands, ("io.failed", 0.0, 0.0)]
         self._guards = (
-            np.array([_places(name)[0] for name, _, _ in bands], np.int64),
+            np.array([_places(name)[0] for name, _, _ in bands], np.uint64),
             np.array([band[1:] for band in bands], float).reshape(-1, 2),
         )
 

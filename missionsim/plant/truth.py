@@ -13,6 +13,8 @@ TRUTH = layout(
     fluid=3,  # The dampers' axial momentum, in body axes.
     torque=3,  # All but the magnetic torques, in body axes.
     wheels=3,  # Their momentum against the body, at the last tick.
+    rotors=3,  # Their whole momentum, the body's turning included.
+    motors=3,  # The torque on them.
     dipole=3,  # Of the rods.
     # Where `t` falls in its segment of the environment table, from 0 to 1.
     u=(),

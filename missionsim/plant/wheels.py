@@ -41,8 +41,8 @@ def wheels_record(mission: Mission) -> NDArray[Any]:
 
 
 @inlined
-def read_wheels(wheels: Record, w: Vector, io: Record, truth: Record) -> Vector:
-    """Give flight software their speeds, and return their whole momentum."""
+def read_wheels(wheels: Record, w: Vector, io: Record, truth: Record) -> None:
+    """Give flight software their speeds."""
     whole, relative, load = ZERO, ZERO, 0.0
     for i in range(wheels.count):
         axis = row(wheels.axes, i)
@@ -55,12 +55,12 @@ def read_wheels(wheels: Record, w: Vector, io: Record, truth: Record) -> Vector:
     store(io.wheel_momentum, relative)
     store(truth.wheels, relative)
     io.wheel_load = load
-    return whole
+    store(truth.rotors, whole)
 
 
 @inlined
-def drive_wheels(wheels: Record, w: Vector, io: Record, truth: Record) -> Vector:
-    """Return the torque on the wheels in this tick, and add their load. Braking costs power."""
+def drive_wheels(wheels: Record, w: Vector, io: Record, truth: Record) -> None:
+    """Set the torque on the wheels in this tick, and add their load. Braking costs power."""
     total, power = ZERO, 0.0
     for i in range(wheels.count):
         axis = row(wheels.axes, i)
@@ -80,4 +80,4 @@ def drive_wheels(wheels: Record, w: Vector, io: Record, truth: Record) -> Vector
         total = add_scaled(total, torque, axis)
     truth.wheel_power = power
     truth.power += power
-    return total
+    store(truth.motors, total)
