@@ -88,7 +88,7 @@ def lionsat() -> Iterator[Figure]:
         axis={"always": "axis_error <= 10 deg", "during": "mode == science"},
         power={"statistic": "mean(generated_power) > 1 W", "during": f"{lit} and sunlight > 99 %"},
     )
-    inertia = "The time goes with the inertia and the rods' share of it, and neither is published"
+    inertia = "It goes with the inertia and the rods' duty, and neither is published"
     yield Figure("A 90 deg turn, to 2.5 deg", "s", _since(found["turn"]), 60000, inertia)
     yield Figure("From 30 to 60 deg/s", "s", _since(found["spun"], found["start"]), 3000, inertia)
     settled = _since(found["settled"])

@@ -1,4 +1,4 @@
-"""Writes docs/validation.md, in about 12 minutes on two cores. It needs the data in ../shared.
+"""Writes docs/validation.md, in about ten minutes on two cores. It needs the data in ../shared.
 
 python -m benchmarks.validation
 """
@@ -35,7 +35,7 @@ def against_paper(figures: Iterator[published.Figure]) -> Iterator[tuple[str, ..
     for f in figures:
         ours, apart = "Never", ""
         if f.ours is not None:
-            ours, apart = number(f.ours, f.unit), f"{100 * (f.ours / f.published - 1):+,.0f} %"
+            ours, apart = number(f.ours, f.unit), f"{100 * (f.ours / f.published - 1):+z,.0f} %"
         yield f.quantity, ours, number(f.published, f.unit), apart, f.remark
 
 

@@ -9,7 +9,7 @@ from xml.parsers import expat
 
 from missionsim.mission.files import InputFile
 from missionsim.mission.units import parse_unit
-from missionsim.mission.values import parse_instant
+from missionsim.mission.values import LeapSecondError, parse_instant
 
 #: The frames that can be read, by the start of their names. J2000 is within 0.03 arcsec of GCRS.
 FRAMES = {
@@ -20,7 +20,7 @@ FRAMES = {
 }
 TIME_SYSTEMS = ("UTC", "TAI", "TT", "GPS", "TDB")
 _STATE = ("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
-_NO_KEYS = re.compile(r"COMMENT\b|(META|DATA|COVARIANCE)_(START|STOP)$")
+_NO_KEYS = re.compile(r"(?i)COMMENT\b|(META|DATA|COVARIANCE)_(START|STOP)$")
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class Keys:
 
     def one_of(self, name: str, known: tuple[str, ...], default: str | None = None) -> str:
         """Return the name among these that the value starts with."""
-        text = self.text(name, default).upper()
+        text = self.text(name, default).upper().removesuffix(".0")
         if not (found := [k for k in known if re.fullmatch(rf"{k}([-_ /]?\d*|/SGP4)", text)]):
             raise self.refuse(
                 name, f"{text!r} cannot be read here. Convert it to: {', '.join(known)}."
@@ -84,7 +84,8 @@ def pairs(file: InputFile) -> list[tuple[str, str, int]]:
         return _xml_pairs(file)
     found, covariance = [], False
     for line, text in enumerate(map(str.strip, file.text.split("\n")), 1):
-        covariance = text == "COVARIANCE_START" or (covariance and text != "COVARIANCE_STOP")
+        mark = text.upper()
+        covariance = mark == "COVARIANCE_START" or (covariance and mark != "COVARIANCE_STOP")
         if text and not covariance and not _NO_KEYS.match(text):
             name, equals, value = text.partition("=")
             found.append(
@@ -119,10 +120,19 @@ def _xml_pairs(file: InputFile) -> list[tuple[str, str, int]]:
     return found
 
 
+def _in_leap_second(text: str) -> bool:
+    """Return whether a state must be left out, for its neighbours to stand in for it."""
+    try:
+        return ":60" in text and not parse_instant(text)
+    except ValueError as error:
+        return isinstance(error, LeapSecondError)
+
+
 @lru_cache(maxsize=8)
 def read_states(file: InputFile) -> tuple[State, ...]:
     """Return the states of an OPM or an OEM, in order of time."""
     keys, states = Keys(file, 1), []
+    is_ephemeris = "CCSDS_OEM_VERS" in file.text.upper()
     for name, value, line in pairs(file):
         keys.line = line
         if name:
@@ -135,7 +145,7 @@ def read_states(file: InputFile) -> tuple[State, ...]:
             raise file.error(
                 f"expected KEY = VALUE, or a time and six numbers; found {value[:40]!r}", line
             )
-        if name in ("", "Z_DOT"):
+        if name in ("", "Z_DOT") and not (is_ephemeris and _in_leap_second(keys.text("EPOCH"))):
             keys.one_of("CENTER_NAME", ("EARTH",))
             frame = FRAMES[keys.one_of("REF_FRAME", tuple(FRAMES))]
             vector = tuple(keys.number(k, unit="km/s" if "DOT" in k else "km") for k in _STATE)

@@ -9,10 +9,12 @@ from typing import Any
 
 import yaml
 
-from missionsim.mission.files import InputFile, locate
-from missionsim.mission.problems import InputError, Key, Problem, dotted
+from missionsim.mission.files import InputFile, is_file, locate, shipped_folder
+from missionsim.mission.problems import InputError, Key, Problem, dotted, suggest
 
 MAX_BYTES, MAX_DEPTH, MAX_VALUES = 2**20, 32, 100_000
+#: Characters in all the values, with aliases expanded.
+MAX_TEXT = 16 * MAX_BYTES
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 #: A comment with one of these words says where a value came from, and is kept.
@@ -51,44 +53,56 @@ def read_tree(
         raise InputError(Problem(f"expected a mapping of keys, such as '{example}:'", str(path), 1))
     if "extends" not in tree:
         return tree
-    parent = locate(str(tree.pop("extends")), kind, path.parent)
-    chain = (*chain, path.resolve())
-    if not parent.is_file() or parent.resolve() in chain:
-        fault = (
-            "extends this file in turn, which is a loop" if parent.is_file() else "does not exist"
-        )
-        raise InputError(Problem(f"{parent} {fault}", *tree.places["extends"], "extends"))
+    name, place = tree.pop("extends"), tree.places["extends"]
+    if not isinstance(name, str):
+        raise InputError(Problem(f"expected one file, found {name!r:.80}", *place, "extends"))
+    parent, chain = locate(name.replace("\\", "/"), kind, path.parent), (*chain, path.resolve())
+    fault = ""
+    if not is_file(parent):
+        near = [*path.parent.glob("*.yaml"), *shipped_folder(kind).glob("*.yaml")]
+        others = sorted({file.name for file in near} - {path.name})
+        fault = f"does not exist. {suggest(name.removesuffix('.yaml') + '.yaml', others)}"
+    elif parent.resolve() in chain:
+        fault = "extends this file in turn, which is a loop. Remove one 'extends'."
+    elif len(chain) > MAX_DEPTH:
+        fault = f"is over {MAX_DEPTH} files down a chain of 'extends'"
+    if fault:
+        raise InputError(Problem(f"{parent} {fault}", *place, "extends"))
     return _merge(read_tree(parent, kind, faults, chain), tree)
 
 
 def parse(text: str, file: str, folder: Path = Path(), faults: list[Problem] | None = None) -> Any:
     """Return the tree. Repeated keys are added to `faults`, if that is given, or else raised."""
-    count, repeats = 0, list[Problem]()
+    count, size, repeats = 0, 0, list[Problem]()
 
-    def build(node: Any, key: Key) -> Any:
-        nonlocal count
-        count += 1
-        if len(key) > MAX_DEPTH or count > MAX_VALUES:
-            limits = f"over {MAX_DEPTH} levels or {MAX_VALUES:,} values, with aliases expanded"
-            raise InputError(Problem(f"the file has {limits}", file, node.start_mark.line + 1))
+    def build(node: Any, key: Key, merges: int = 0) -> Any:
+        nonlocal count, size
+        count, size = count + 1, size + len(node.value)
+        if len(key) + merges > MAX_DEPTH or count > MAX_VALUES or size > MAX_TEXT:
+            limits = f"{MAX_DEPTH} levels, {MAX_VALUES:,} values or {MAX_TEXT >> 20} MB"
+            message = f"the file has over {limits}, with aliases expanded"
+            raise InputError(Problem(message, file, node.start_mark.line + 1))
         if isinstance(node, yaml.ScalarNode):
             scalar = Text(node.value)
             scalar.folder = folder
             return None if node.tag.endswith(":null") else scalar
         if isinstance(node, yaml.SequenceNode):
-            return [build(item, (*key, i)) for i, item in enumerate(node.value)]
+            return [build(item, (*key, i), merges) for i, item in enumerate(node.value)]
         table, bases = Table(), list[Any]()
         for label, value in node.value:
-            name, line = str(label.value), label.start_mark.line + 1
+            name, line = label.value, label.start_mark.line + 1
+            if not isinstance(name, str):
+                message = "a key is a word. Put text that starts with a bracket in quotation marks."
+                raise InputError(Problem(message, file, line, dotted(key)))
             if label.tag.endswith(":merge"):
-                merged = build(value, key)
+                merged = build(value, key, merges + 1)
                 bases += merged if isinstance(merged, list) else [merged]
                 continue
             if name in table:
                 message = f"this key is repeated. Keep either this or line {table.places[name][1]}."
                 repeats.append(Problem(message, file, line, dotted((*key, name))))
             note = comments.pop(line, "")
-            table.put(name, build(value, (*key, name)), (file, line))
+            table.put(name, build(value, (*key, name), merges), (file, line))
             if note:
                 table.notes[name] = note
         for base in (base for base in bases if isinstance(base, Table)):
@@ -98,22 +112,38 @@ def parse(text: str, file: str, folder: Path = Path(), faults: list[Problem] | N
 
     try:
         comments = _source_comments(_without_scalars(text, file))
-        root = yaml.compose(text, _LOADER)
+        roots = [root for root in yaml.compose_all(text, _LOADER) if root.value != ""]
     except yaml.YAMLError as error:
-        mark, reason = (
-            getattr(error, "problem_mark", None),
-            getattr(error, "problem", None) or error,
-        )
-        line = mark.line + 1 if mark else text.count("\n", 0, getattr(error, "position", 0)) + 1
-        shown = "".join(text.split("\n")[line - 1 : line])
-        hint = " Indent with spaces, not tabs." * shown.lstrip(" ").startswith("\t")
-        message = f"bad YAML: {str(reason).splitlines()[0]}, in {shown.strip()[:60]!r}.{hint}"
-        raise InputError(Problem(message, file, line)) from None
+        raise InputError(_bad_yaml(error, text, file)) from None
+    if len(roots) > 1:
+        message = "a second document starts here. Remove the '---' above it."
+        raise InputError(Problem(message, file, roots[1].start_mark.line + 1))
+    root = roots[0] if roots else yaml.compose(text.partition("\n---")[0], _LOADER)
     built = root and build(root, ())
     if repeats and (faults is None or not isinstance(built, Table)):
         raise InputError(*repeats)
     (faults if faults is not None else []).extend(repeats)
     return built
+
+
+def _bad_yaml(error: Any, text: str, file: str) -> Problem:
+    reason = str(getattr(error, "problem", None) or error).splitlines()[0]
+    # What is left open is noticed only further on.
+    unclosed = re.search("expected '[:,]'|end of stream", reason)
+    mark = getattr(error, "context_mark" if unclosed else "problem_mark", None)
+    line = mark.line + 1 if mark else text.count("\n", 0, getattr(error, "position", 0)) + 1
+    shown, hint = "".join(text.split("\n")[line - 1 : line]), ""
+    if "nesting" in reason:
+        return Problem(f"the file is over {MAX_DEPTH} levels deep", file, line)
+    if shown.lstrip(" ").startswith("\t"):
+        hint = " Indent with spaces, not tabs."
+    elif "expected ':'" in reason:
+        hint = " Write 'key: value', with a space after the colon."
+    elif unclosed:
+        hint = " Close the bracket or the quotation mark that opens here."
+    elif "mapping values" in reason:
+        hint = " Check the indent, and put text that has a colon in quotation marks."
+    return Problem(f"bad YAML: {reason}, in {shown.strip()[:60]!r}.{hint}", file, line)
 
 
 def _without_scalars(text: str, file: str) -> list[str]:
@@ -179,6 +209,8 @@ def assign(tree: Table, path: str, value: Any, place: tuple[str, int | None]) ->
     *leading, last = path.split(".")
     node: Any = tree
     try:
+        if len(leading) > MAX_DEPTH:
+            raise IndexError
         for name in leading:
             if isinstance(node, Table) and node.get(name) is None:
                 node.put(name, Table(), place)

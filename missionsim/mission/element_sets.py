@@ -12,7 +12,7 @@ from typing import Any
 from missionsim.mission.ccsds import Keys, pairs
 from missionsim.mission.files import InputFile
 from missionsim.mission.problems import InputError, suggest
-from missionsim.mission.tables import read_sheets
+from missionsim.mission.tables import as_key, read_sheets
 
 _ALPHA5 = "ABCDEFGHJKLMNPQRSTUVWXYZ"
 _ANGLES = ("ARG_OF_PERICENTER", "INCLINATION", "MEAN_ANOMALY", "RA_OF_ASC_NODE")
@@ -90,9 +90,10 @@ def _catalogue_number(text: str) -> str:
 
 @lru_cache(maxsize=8)
 def _listings(file: InputFile) -> list[Listing]:
-    if file.data.startswith(b"PK") or "MEAN_MOTION" in file.text.upper():
+    found = []
+    if file.is_workbook or re.search("(?i)MEAN[_ ]MOTION", file.text):
         found = [_from_omm(keys) for keys in _omm_records(file)]
-    else:
+    if not found and not file.is_workbook:
         found = list(_from_lines(file))
     if not found:
         raise file.error("found no TLE, OMM, OPM or OEM in this file", 1)
@@ -100,9 +101,7 @@ def _listings(file: InputFile) -> list[Listing]:
 
 
 def _from_lines(file: InputFile) -> Iterator[Listing]:
-    lines = [
-        (n, text.replace("\xa0", " ").strip()) for n, text in enumerate(file.text.split("\n"), 1)
-    ]
+    lines = [(n, text.strip()) for n, text in enumerate(file.text.split("\n"), 1)]
     lines, name = [(n, text) for n, text in lines if text and not text.startswith("#")], ""
     for i, (line, text) in enumerate(lines):
         if not (len(text) > 40 and text[:2] in ("1 ", "2 ")):
@@ -134,6 +133,8 @@ def _two_lines(file: InputFile, lines: list[tuple[int, str]]) -> ElementSet:
                 f"the checksum is {text[68]}, but the line adds up to {total}. Copy it again.", line
             )
     (line, one), (_, two) = lines
+    if one[62] == "4":
+        raise file.error("these elements are for SGP4-XP (type 4). Fetch a set for SGP4.", line)
     try:
         year = int(one[18:20]) + (1900 if one[18:20] > "56" else 2000)
         epoch = datetime(year, 1, 1, tzinfo=UTC) + timedelta(float(one[20:32]) - 1)
@@ -147,10 +148,10 @@ def _two_lines(file: InputFile, lines: list[tuple[int, str]]) -> ElementSet:
 
 
 def _omm_records(file: InputFile) -> Iterator[Keys]:
-    text = "" if file.data.startswith(b"PK") else file.text.lstrip()
+    text = "" if file.is_workbook else file.text.lstrip()
     if text.startswith(("[", "{")):
         yield from _json_records(file)
-    elif text.startswith("<") or re.search(r"(?im)^\s*MEAN_MOTION\s*=", text):
+    elif text.startswith("<") or re.search(r"(?im)^[ \t]*MEAN_MOTION\s*=", text):
         keys = Keys(file, 1)
         for name, value, line in pairs(file):
             if name in keys.values and name != "COMMENT" and "MEAN_MOTION" in keys.values:
@@ -161,10 +162,10 @@ def _omm_records(file: InputFile) -> Iterator[Keys]:
     else:
         for sheet in read_sheets(file):
             if (
-                header := sheet.header(lambda cells: "MEAN_MOTION" in map(str.upper, cells))
+                header := sheet.header(lambda cells: "MEAN_MOTION" in map(as_key, cells))
             ) is not None:
                 for line, cells in sheet.records(
-                    header, [c.upper() for c in sheet.rows[header][1]]
+                    header, [as_key(c) for c in sheet.rows[header][1]]
                 ):
                     if len(cells) > 1:
                         yield Keys(
@@ -202,8 +203,10 @@ def _from_omm(keys: Keys) -> Listing:
         }.items():
             keys.one_of(name, known, known[0])
         motion, eccentricity, bstar = map(keys.number, ("MEAN_MOTION", "ECCENTRICITY", "BSTAR"))
-        if motion <= 0 or not 0 <= eccentricity < 1:
-            raise keys.refuse("MEAN_MOTION" if motion <= 0 else "ECCENTRICITY", "no orbit has this")
+        if not 0 < motion < 100:
+            raise keys.refuse("MEAN_MOTION", f"no orbit has {motion:g} turns a day")
+        if not 0 <= eccentricity < 1:
+            raise keys.refuse("ECCENTRICITY", f"expected 0 to below 1, found {eccentricity:g}")
         elements = ElementSet(
             keys.instant("EPOCH"), motion, eccentricity, bstar, tuple(map(keys.number, _ANGLES))
         )

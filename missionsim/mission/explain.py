@@ -14,6 +14,9 @@ _SHAPES = {
     "tuple_type": "expected a list, like [a, b]",
     "string_type": "expected text",
     "float_type": "expected one value",
+    "int_parsing": "expected a whole number",
+    "int_parsing_size": "expected a smaller number",
+    "bool_parsing": "expected true or false",
     "string_pattern_mismatch": "this must not be blank",
 }
 

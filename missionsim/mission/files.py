@@ -2,6 +2,10 @@
 
 import codecs
 import hashlib
+import os
+import re
+import unicodedata
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -17,6 +21,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+# Web pages and word processors leave these in pasted text. Joined files keep their marks.
+_INVISIBLE = {"\r\n": "\n", "\r": "\n", "\xa0": " ", "\u202f": " ", "\u200b": "", "\ufeff": ""}
 
 
 @dataclass(frozen=True)
@@ -40,8 +46,15 @@ class InputFile:
 
     @cached_property
     def text(self) -> str:
-        """The contents with plain line ends, whichever way an editor encoded them."""
-        return self._decoded().replace("\r\n", "\n").replace("\r", "\n")
+        """The contents with plain line ends and spaces, whichever way an editor encoded them."""
+        text = self._decoded().rstrip("\x1a")
+        for odd, plain in _INVISIBLE.items():
+            text = text.replace(odd, plain)
+        return unicodedata.normalize("NFC", text)
+
+    @property
+    def is_workbook(self) -> bool:
+        return self.data.startswith(b"PK\x03\x04")
 
     @property
     def digest(self) -> str:
@@ -54,17 +67,29 @@ class InputFile:
         encodings = [name for mark, name in _MARKS if self.data.startswith(mark)][:1]
         if not encodings and b"\0" in self.data[:2]:
             encodings = ["utf-16-be" if self.data[0] == 0 else "utf-16-le"]
-        for encoding in encodings or ["utf-8", "cp1252"]:
-            try:
-                text = self.data.decode(encoding)
-            except UnicodeDecodeError as error:
-                if encoding == "utf-8" and not self.data.decode("utf-8", "ignore").isascii():
-                    line = self.data.count(b"\n", 0, error.start) + 1
-                    raise self.error("this line is not UTF-8, as the rest is", line) from None
-                continue
-            if "\0" not in text:
-                return text
-        raise self.error("this is not a text file that can be read. Save it as UTF-8.")
+        if declared := re.match(rb"""\s*<\?xml[^>]{,40}encoding=["']([\w-]+)""", self.data):
+            encodings = ["utf-8", declared[1].decode()]
+        for encoding in encodings or ["utf-8"]:
+            with suppress(UnicodeError, LookupError):
+                if "\0" not in (text := self.data.decode(encoding)):
+                    return text
+        if b"\0" in self.data or self.data.startswith(tuple(mark for mark, _ in _MARKS[:4])):
+            raise self.error("this is not a text file that can be read. Save it as UTF-8.")
+        return self._western()
+
+    def _western(self) -> str:
+        """Return the contents as Windows-1252, unless they show signs of another encoding."""
+        # Western words have an accent here and there. Other scripts fill whole words with them.
+        words = re.finditer(rb"[\xa1-\xff]{4,}", self.data)
+        at = next((word.start() for word in words if len(set(word[0])) > 2), None)
+        try:
+            self.data.decode("cp1252" if self.data.decode("utf-8", "ignore").isascii() else "utf-8")
+        except UnicodeDecodeError as error:
+            at = error.start
+        if at is None:
+            return self.data.decode("cp1252")
+        message = "this line is in an unknown code page, or mixes two. Save the file as UTF-8."
+        raise self.error(message, self.data.count(b"\n", 0, at) + 1)
 
 
 def shipped_folder(kind: str) -> Path:
@@ -74,11 +99,16 @@ def shipped_folder(kind: str) -> Path:
     return installed if installed.is_dir() else package.parent / kind
 
 
+def is_file(path: Path) -> bool:
+    """Return whether there is such a file. `Path.is_file` raises for a name that is too long."""
+    return os.path.isfile(path)  # noqa: PTH113
+
+
 def locate(name: str | Path, kind: str, beside: Path = Path()) -> Path:
     """Return the file of this name, or the shipped one if a bare name is no file here."""
     path = beside / name
-    if Path(name).name == str(name) and not path.is_file():
+    if Path(name).name == str(name) and not is_file(path):
         for shipped in (shipped_folder(kind) / f"{name}{end}" for end in ("", ".yaml")):
-            if shipped.is_file():
+            if is_file(shipped):
                 return shipped
     return path

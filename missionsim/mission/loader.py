@@ -1,5 +1,6 @@
 """A mission file to a Mission, or to everything that is wrong with it."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -36,7 +37,8 @@ def read_mission(
         for timeline in timelines:
             with _gathering(faults):
                 if isinstance(entries := tree.get("timeline") or [], list):
-                    tree.put("timeline", entries + read_timeline(timeline), (str(timeline), 1))
+                    entries = entries + read_timeline(timeline, faults)
+                    tree.put("timeline", entries, (str(timeline), 1))
         mission = mission_of(tree, scope_of)
     if faults:
         raise InputError(*sorted(dict.fromkeys(faults), key=lambda p: (p.file, p.line or 0)))
@@ -53,13 +55,24 @@ def _gathering(faults: list[Problem]) -> Iterator[None]:
 
 def mission_of(tree: Table, scope_of: Callable[[Mission], Scope]) -> Mission:
     doubts: list[Problem] = []
-    _take_in_sheets(tree, doubts)
-    _date_from_orbit(tree)
-    try:
-        mission = validated(Mission, tree, tree)
-    except InputError as error:
-        raise InputError(*error.problems, *_behind(tree, scope_of)) from None
-    doubts += checked(mission, scope_of(mission), tree)
+    faults: list[Problem] = []
+    # Keys that would be blamed only because a sheet or the orbit file could not be read.
+    excused = []
+    for step, keys in ((_take_in_sheets, r"requirements\..*parent.*"), (_date_from_orbit, "epoch")):
+        try:
+            step(tree, doubts)
+        except InputError as error:
+            faults += error.problems
+            excused.append(keys)
+    with _gathering(rest := list[Problem]()):
+        try:
+            mission = validated(Mission, tree, tree)
+        except InputError as error:
+            raise InputError(*error.problems, *_behind(tree, scope_of)) from None
+        doubts += checked(mission, scope_of(mission), tree)
+    faults += (p for p in rest if not any(re.fullmatch(keys, p.key) for keys in excused))
+    if faults:
+        raise InputError(*dict.fromkeys(faults))
     return mission.read_from(tree, tuple(doubts))
 
 
@@ -93,14 +106,19 @@ def _take_in_sheets(tree: Table, doubts: list[Problem]) -> None:
     if named := tree.pop("requirement_sheets", None):
         place, rows = tree.places["requirement_sheets"], []
         tree["requirement_sheets"] = named = named if isinstance(named, list) else [named]
+        faults: list[Problem] = []
         for i, data in enumerate(named):
-            rows += validated(RequirementSheet, data, tree, ("requirement_sheets", i)).rows(doubts)
+            with _gathering(faults):
+                sheet = validated(RequirementSheet, data, tree, ("requirement_sheets", i))
+                rows += sheet.rows(doubts)
         del tree["requirement_sheets"]
+        if faults:
+            raise InputError(*faults)
         if isinstance(written := tree.get("requirements") or [], list):
             tree.put("requirements", attach(rows, written, doubts), place)
 
 
-def _date_from_orbit(tree: Table) -> None:
+def _date_from_orbit(tree: Table, _: list[Problem]) -> None:
     if (
         tree.get("epoch") is None
         and isinstance(data := tree.get("orbit"), Table)

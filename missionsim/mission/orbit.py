@@ -95,7 +95,7 @@ class Orbit(Section):
                 State(epoch, "UTC", self.state.frame, (*self.state.position, *self.state.velocity)),
             )
         assert self.file
-        if not self.file.data.startswith(b"PK") and re.search("CCSDS_O[EP]M_VERS", self.file.text):
+        if not self.file.is_workbook and re.search("(?i)CCSDS_O[EP]M_VERS", self.file.text):
             return read_states(self.file)
         sets = sets_of(self.file, self.object)[
             ::-1
@@ -145,10 +145,15 @@ class Orbit(Section):
             return
         if not (eccentricity < 1 and axis < 1e9):
             yield Finding("this is no closed orbit about the Earth. Check the units.", where)
-        elif (height := axis * (1 - eccentricity) - EARTH_RADIUS) <= 0:
+            return
+        if (height := axis * (1 - eccentricity) - EARTH_RADIUS) <= 0:
             hint = " This is from the Earth's centre, not a height." * bool(where)
             yield Finding(f"perigee is {-height / 1e3:.0f} km inside the Earth.{hint}", where)
-        elif self.file:
+            return
+        if height < (floor := mission.environment.reentry_altitude):
+            message = f"perigee is {height / 1e3:.0f} km up, and the run ends at {floor / 1e3:g} km"
+            yield Finding(message, where, doubt=True)
+        if self.file:
             yield from self._dates(self.contents(mission.epoch), mission.epoch, mission.duration)
             if mission.spacecraft.thrusters and self.follows_file(mission.epoch):
                 yield Finding(

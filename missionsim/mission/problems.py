@@ -51,7 +51,7 @@ def suggest(found: str, choices: Iterable[str]) -> str:
     """Return a sentence that offers the nearest choice, or all of them."""
     choices = list(choices)
     folded = {choice.casefold(): choice for choice in choices}
-    if near := difflib.get_close_matches(found.casefold(), folded, n=1):
+    if near := difflib.get_close_matches(found[:200].casefold(), folded, n=1):
         return f"Did you mean {folded[near[0]]!r}?"
     listed = ", ".join(choices[:30] + ["..."] * (len(choices) > 30))
     return f"Choose from: {listed}." if choices else "There are none."

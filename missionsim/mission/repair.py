@@ -49,6 +49,7 @@ def repaired(written: Table) -> tuple[Mission, Callable[[Key, str], bool]] | Non
         lone = [lost for lost in dropped if lost[1:-1] in (("rods",), ("dampers",), ("stations",))]
         follows = any(repr(lost[-1]) in message for lost in lone)
         follows |= len(lone) < len(dropped) and any(words in message for words in _KNOCK_ON)
+        follows |= ("epoch",) in touched and "epoch" in message
         return not follows and not any(
             key[: len(near)] == near or near[: len(key)] == key for near in touched
         )

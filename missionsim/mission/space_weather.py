@@ -8,7 +8,8 @@ from datetime import date
 from functools import lru_cache
 
 from missionsim.mission.files import InputFile
-from missionsim.mission.tables import read_sheets
+from missionsim.mission.tables import as_key, read_sheets
+from missionsim.mission.values import parse_instant
 
 _COLUMNS = ("DATE", "F10.7_OBS", "F10.7_OBS_CENTER81", "AP_AVG")
 
@@ -27,18 +28,21 @@ class SpaceWeather:
 @lru_cache(maxsize=4)
 def read_space_weather(file: InputFile) -> SpaceWeather:
     records: list[tuple[int, list[str]]] = []
-    if not file.data.startswith(b"PK") and "BEGIN OBSERVED" in file.text:
+    if not file.is_workbook and "BEGIN OBSERVED" in file.text:
         for line, text in enumerate(file.text.split("\n"), 1):
-            if re.match(r"\d{4} \d\d \d\d ", text):
+            if re.match(r"\d{4} \d\d \d\d ", text := text.strip()):
+                if len(text) < 124:
+                    message = f"a row has 130 characters, and this has {len(text)}. Fetch it again."
+                    raise file.error(message, line)
                 records.append(
                     (line, [text[:10].replace(" ", "-"), text[112:118], text[118:124], text[78:82]])
                 )
     else:
         for sheet in read_sheets(file):
             if (
-                header := sheet.header(lambda cells: set(_COLUMNS) <= set(map(str.upper, cells)))
+                header := sheet.header(lambda cells: set(_COLUMNS) <= set(map(as_key, cells)))
             ) is not None:
-                rows = sheet.records(header, [cell.upper() for cell in sheet.rows[header][1]])
+                rows = sheet.records(header, [as_key(cell) for cell in sheet.rows[header][1]])
                 records += [
                     (n, [sheet.number(row.get(c, "")) for c in _COLUMNS])
                     for n, row in rows
@@ -50,7 +54,7 @@ def read_space_weather(file: InputFile) -> SpaceWeather:
     for line, (day, flux, mean, ap) in records:
         try:
             row = float(flux), float(mean), float(ap) if ap.strip() else None
-            found[date.fromisoformat(day[:10])] = row
+            found[parse_instant(day).date()] = row
             if not (0 < row[0] < math.inf and 0 < row[1] < 1000 and 0 <= (row[2] or 0) <= 400):
                 raise ValueError
         except ValueError:

@@ -43,8 +43,13 @@ class Sheet:
         return re.sub(r"(?<=\d),(?=\d)", ".", cell) if self.decimal_comma else cell
 
 
+def as_key(heading: str) -> str:
+    """Return a heading such as `Mean motion` as the key `MEAN_MOTION`."""
+    return "_".join(heading.upper().split())
+
+
 def read_sheets(file: InputFile) -> list[Sheet]:
-    if file.data.startswith(b"PK\x03\x04"):
+    if file.is_workbook:
         return _workbook(file)
     if file.data.startswith(b"\xd0\xcf\x11\xe0"):
         raise file.error("this is an old or a locked Excel file. Save it as .xlsx or CSV.")
@@ -59,7 +64,7 @@ def _tidy(cells: list[str]) -> list[str]:
 
 
 def _delimited(file: InputFile) -> Sheet:
-    text = file.text.rstrip("\x1a")
+    text = file.text
     if declared := re.match(r'"?sep=(.)"?.*', text, re.IGNORECASE):
         delimiter, text = declared[1], text[declared.end() :]
     else:
@@ -75,7 +80,9 @@ def _delimited(file: InputFile) -> Sheet:
         raise file.error(f"bad CSV: {error}", line) from None
     if rows and "\n" in rows[-1][1][-1] and text.count('"') % 2:
         raise file.error("a quotation mark opens here and never closes", rows[-1][0])
-    return Sheet(str(file.path), "", rows, delimiter != ",")
+    # Between tabs, 1,500 may be fifteen hundred, unless another number settles it.
+    settled = re.search(r"\b0,\d|\d,(\d\d?|\d{4,})(?!\d)", text)
+    return Sheet(str(file.path), "", rows, delimiter == ";" or (delimiter != "," and bool(settled)))
 
 
 def _regularity(text: str, delimiter: str) -> tuple[int, int]:

@@ -52,7 +52,7 @@ class Moment(Phrase):
 
     def read(self, scope: Scope) -> When:
         text = " ".join(self.split())
-        if re.match(r"\d{4}([-/]\d|:\d{3})", text):
+        if re.match(r"\d{4}([-/]\d|:\d{3})|\d\d?[ -][A-Za-z]{3,9}[ -]\d{4}\b", text):
             if (utc := parse_instant(text)) < scope.mission.epoch:
                 raise ValueError(f"{text} is before the epoch")
             return When(utc=utc)

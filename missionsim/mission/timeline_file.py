@@ -6,52 +6,54 @@ from typing import Any
 from missionsim.mission.document import Table, read_tree
 from missionsim.mission.files import InputFile
 from missionsim.mission.problems import InputError, Problem, suggest
-from missionsim.mission.tables import read_sheets
+from missionsim.mission.tables import as_key, read_sheets
 
 _KEYS = ("format", "name", "events")
 _NUMERIC = ("at", "every", "value", "for", "run_at")
 
 
-def read_timeline(path: Path) -> list[Any]:
-    """Return the entries as they would be written under a mission's `timeline`."""
+def read_timeline(path: Path, faults: list[Problem]) -> list[Any]:
+    """Return the entries as under a mission's `timeline`. What can be read past joins `faults`."""
     if path.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx"):
-        return _from_table(InputFile.read(path))
-    tree = read_tree(path, "timelines")
+        return _from_table(InputFile.read(path), faults)
+    tree = read_tree(path, "timelines", faults)
 
-    def refuse(name: str, message: str) -> InputError:
-        file, line = tree.places.get(name, (str(path), 1))
-        return InputError(Problem(message, file, line, name))
+    def fault(name: str, message: str) -> Problem:
+        return Problem(message, *tree.places.get(name, (str(path), 1)), name)
 
     for name in tree:
         if name not in _KEYS:
-            raise refuse(name, f"this key is not known in a timeline. {suggest(name, _KEYS)}")
+            message = f"this key is not known in a timeline. {suggest(name, _KEYS)}"
+            faults.append(fault(name, message))
     if tree.get("format", "1") != "1":
-        raise refuse("format", f"this version reads format 1, not {tree['format']!r}")
+        message = f"this version reads format 1, not {tree['format'] or ''!r}"
+        raise InputError(fault("format", message))
     events = tree.get("events") or []
     if (
         "events" not in tree
         or not isinstance(events, list)
         or not all(isinstance(e, Table) for e in events)
     ):
-        raise refuse("events", "expected a list of entries like {at: 2 h, note: Shift handover}")
+        message = "expected a list of entries like {at: 2 h, note: Shift handover}"
+        raise InputError(fault("events", message))
     return events
 
 
-def _from_table(file: InputFile) -> list[Any]:
+def _from_table(file: InputFile, faults: list[Problem]) -> list[Any]:
     entries, found = [], False
     for sheet in read_sheets(file):
         if (header := sheet.header(lambda cells: "at" in map(str.casefold, cells))) is None:
             continue
         found, (line, cells) = True, sheet.rows[header]
-        names = ["_".join(cell.casefold().split()) for cell in cells]
+        names = [as_key(cell).lower() for cell in cells]
         for name in {name for name in names if name and names.count(name) > 1}:
             raise InputError(Problem("this column is repeated", sheet.place, line, name))
         for line, cells in sheet.rows[header + 1 :]:
             if any(cell for i, cell in enumerate(cells) if i >= len(names) or not names[i]):
                 message = "a cell has no heading. Put text that has a comma in quotation marks."
-                raise InputError(Problem(message, sheet.place, line))
+                faults.append(Problem(message, sheet.place, line))
         for line, record in sheet.records(header, names):
-            if next(iter(record.values())).startswith("#"):
+            if next(iter(record.values()), "#").startswith("#"):
                 continue
             entry = Table()
             for name, cell in record.items():

@@ -5,31 +5,55 @@ An angle counts as a dimension of its own, so hertz is never taken for radians p
 
 import math
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, TypeAlias
+from typing import TypeAlias
+
+from missionsim.mission.unit_table import in_base_units
 
 #: Powers of the base units, sorted by name. Empty for a pure number.
 Dimension: TypeAlias = tuple[tuple[str, float], ...]
 
-NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
+MAX_LENGTH = 200
 
 # What engineers mean by these differs from what Pint would make of them, or Pint lacks them.
 _SPELLINGS = {
     "Nm": "N*m", "mNm": "mN*m", "uNm": "uN*m", "Nms": "N*m*s", "mNms": "mN*m*s",
-    "RPM": "rpm", "Rpm": "rpm", "dps": "deg/s", "rev": "turn", "hrs": "h",
-    "mins": "min", "secs": "s", "b": "bit", "kb": "kbit", "Mb": "Mbit", "Gb": "Gbit",
-    "KB": "kB", "Kbps": "kbps", "G": "(1e-4*T)", "gauss": "(1e-4*T)", "mG": "(1e-7*T)",
+    "uNms": "uN*m*s", "r": "turn", "b": "bit", "kb": "kbit", "Kb": "kbit", "Mb": "Mbit",
+    "Gb": "Gbit", "KB": "kB", "Kbit": "kbit", "Bps": "B/s", "kBps": "kB/s", "KBps": "kB/s",
+    "MBps": "MB/s", "G": "(1e-4*T)", "mG": "(1e-7*T)", "mWh": "mW*h",
+}  # fmt: skip
+# These mean one thing in any letter case. A prefix of m or M never does.
+_ANY_CASE = {
+    "dps": "deg/s", "rev": "turn", "revs": "turn", "hrs": "h", "mins": "min", "secs": "s",
+    "gauss": "(1e-4*T)", "w": "W", "wh": "Wh", "whr": "Wh", "kwh": "kWh", "hz": "Hz",
+    "khz": "kHz", "nt": "nT", "ut": "uT",
+    **{name: name for name in (
+        "rpm", "rps", "deg", "degree", "degrees", "rad", "arcsec", "arcmin", "km", "kg", "watt",
+        "watts", "day", "days", "hr", "hour", "hours", "min", "minute", "minutes", "sec",
+        "second", "seconds", "bps", "kbps", "ohm",
+    )},
 }  # fmt: skip
 # In `Am2` the power belongs to the last unit alone.
-_RUN_TOGETHER = {"Am": ["A", "m"], "kgm": ["kg", "m"]}
+_RUN_TOGETHER = {
+    first + last: [first, last]
+    for first, lasts in (("A", "m"), ("mA", "m"), ("kg", "m cm mm"), ("Kg", "m"), ("g", "cm mm"))
+    for last in lasts.split()
+}
 _SYMBOLS = str.maketrans(
     {"²": "^2", "³": "^3", "⁴": "^4", "¹": "^1", "⁻": "^-", "·": " ", "⋅": " ", "×": " ",
      "°": "deg", "º": "deg", "µ": "u", "μ": "u", "−": "-", "\xa0": " ", "\u202f": " ",
-     "%": "percent"}
+     "%": "percent", "∙": " ", "˚": "deg", "\u2126": "ohm", "\u03a9": "ohm"}
 )  # fmt: skip
-_FACTOR = re.compile(r"\s*([*/.]?)\s*([A-Za-z_Ω]+)(?:\s*(?:\^|\*\*)?(-?\d(?:\.\d)?)(?!\d))?")
-_SPAN = re.compile(rf"({NUMBER})\s*(d|days?|h|hr|hours?|min|m|s|sec)(?![A-Za-z])\s*")
+_FACTOR = re.compile(r"\s*([*/.]?)\s*([A-Za-z_]+)(?:\s*(?:\^|\*\*)?(-?\d(?:\.\d)?)(?!\d))?")
+_SPAN = re.compile(
+    rf"(?i)({NUMBER})\s*(d(?:ays?)?|h(?:rs?|ours?)?|m(?:ins?|inutes?)?|s(?:ecs?|econds?)?)"
+    r"(?![a-z])(?:, |\s*)"
+)
+_SPAN_S = {"d": 86400, "h": 3600, "m": 60, "s": 1}
+_DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{2,4}\b|\d\d?[ -][A-Za-z]{3,9}[ -]\d{4}\b")
 
 
 @dataclass(frozen=True)
@@ -44,8 +68,14 @@ class Quantity:
 def parse_quantity(text: str) -> Quantity:
     """Read a number with its unit, or a span such as `2d 6h`. Raises ValueError."""
     text = text.strip().replace("−", "-")
+    if len(text) > MAX_LENGTH:
+        raise ValueError(f"expected a number and its unit, found {text[:40]!r}...")
+    if _DATE.match(text):
+        raise ValueError(f"{text!r} looks like a date. Write a date as 2026-07-01T12:00:00Z.")
     if len(spans := _SPAN.findall(text)) > 1 and not _SPAN.sub("", text):
-        parts = [abs(float(n)) * parse_unit("min" if u == "m" else u)[0] for n, u in spans]
+        if any(n[0] in "+-" for n, _ in spans[1:]):
+            raise ValueError(f"only the first part of {text!r} can have a sign")
+        parts = [abs(float(n)) * _SPAN_S[u[0].lower()] for n, u in spans]
         value, dimension, unit = (
             math.copysign(sum(parts), float(spans[0][0])),
             dimension_of("s"),
@@ -66,14 +96,28 @@ def parse_quantity(text: str) -> Quantity:
 
 def in_si(text: str, like: str) -> float:
     """Return the SI value of `text`, which must have the dimension of the unit `like`."""
-    quantity = parse_quantity(text)
-    if quantity.dimension == dimension_of(like):
+    if clock := re.fullmatch(r"(\d{1,5}):([0-5]\d):([0-5]\d(?:\.\d+)?)", text.strip()):
+        text = "{}h {}m {}s".format(*clock.groups()) if like in _SPAN_S.keys() - {"m"} else text
+    try:
+        quantity = parse_quantity(text)
+    except ValueError as error:
+        if like and not str(error).endswith("."):
+            found = "" if text.strip()[:40] in str(error) else f", in {text!r}"
+            raise ValueError(f"{error}{found}. It is written like '1.5 {like}'.") from None
+        raise
+    if quantity.dimension == (wanted := dimension_of(like)):
         return quantity.value
     if not quantity.unit:
         raise ValueError(f"{text!r} needs a unit, as in '{text} {like}'")
     if not like:
         raise ValueError(f"expected a pure number or a percentage, found {text!r}")
-    raise ValueError(f"expected a unit like {like!r}, found {text!r}")
+    hint = ""
+    if (quantity.dimension, wanted) == (dimension_of("Hz"), dimension_of("rad/s")):
+        hint = ". That could count turns or radians: write rev/s or rad/s."
+    with suppress(ValueError):
+        if dimension_of(quantity.unit.lower()) == wanted:
+            hint = f". Letter case matters: did you mean {text.lower()!r}?"
+    raise ValueError(f"expected a unit like {like!r}, found {text!r}{hint}")
 
 
 def dimension_of(unit: str) -> Dimension:
@@ -94,7 +138,12 @@ def parse_unit(unit: str) -> tuple[float, Dimension]:
 
     All that follows a slash divides: `W/m^2 s` is `W/(m^2 s)`.
     """
-    text = re.sub(r"\^-\^", "^-", unit.translate(_SYMBOLS))
+    text = re.sub(r"\^-\^", "^-", unit.translate(_SYMBOLS)).replace(" per ", "/")
+    text = re.sub(r"(?:sqrt|√) ?(?:\((\w+)\)|(\w+))", r"\1\2^0.5", text)
+    text = re.sub(r"\^\((-?[\d.]+)\)", r"^\1", text)
+    if ratio := re.fullmatch(r"([^()]+)/\s*\(([^()/]+/[^()]+)\)\s*", text):
+        (top, above), (bottom, below) = parse_unit(ratio[1]), parse_unit(ratio[2])
+        return top / bottom, multiply(above, below, -1.0)
     text = re.sub(r"(?<=[A-Za-z\d])-(?=[A-Za-z])", " ", text)
     text = re.sub(r"/\s*\(([^()/]*)\)\s*$", r"/\1", text).strip().removeprefix("1/")
     sign = -1.0 if unit.strip().startswith("1/") else 1.0
@@ -113,25 +162,23 @@ def parse_unit(unit: str) -> tuple[float, Dimension]:
                 raise ValueError(f"cannot read the unit {unit!r}") from None
             dimension = multiply(dimension, base, sign * power)
         position = match.end()
+    if not 0 < factor < math.inf:
+        raise ValueError(f"cannot read the unit {unit!r}")
     return factor, dimension
 
 
 @cache
 def _named_unit(name: str) -> tuple[float, Dimension]:
+    if re.fullmatch(r"m(b|B|bits?|bytes?|[bB]ps)", name):
+        raise ValueError(f"{name!r} has the prefix for a thousandth. Write M for mega: MB, Mbps.")
+    spelt = _SPELLINGS.get(name) or _ANY_CASE.get(name.lower(), name)
     try:
-        one = _registry().Quantity(f"1 * {_SPELLINGS.get(name, name)}").to_base_units()
+        size, powers = in_base_units(spelt)
     except Exception:  # Pint raises many kinds for text that is no unit.
         raise ValueError(f"{name!r} is not a known unit") from None
-    if not math.isfinite(one.magnitude):
+    if not 0 < size < math.inf:
         raise ValueError(f"{name!r} is not a known unit")
-    return float(one.magnitude), tuple(sorted((k, float(p)) for k, p in one.unit_items()))
-
-
-@cache
-def _registry() -> Any:
-    import pint
-
-    return pint.UnitRegistry()
+    return size, tuple(sorted(powers.items()))
 
 
 def unit_for(dimension: Dimension) -> str:

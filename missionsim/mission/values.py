@@ -83,24 +83,73 @@ Axis = Annotated[
 ]
 
 
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_TIME_OF_DAY = re.compile(
+    r"(?:[T :/_]|, |-(?=\d\d:\d\d:)) *(\d\d?)(?::?(\d\d)(?::?(\d\d)(?:[.,](\d+))?)?)?"
+    r" *([AP]M)? *(?:Z|UTCG?|GMT)? *([-+]\d\d(?::?\d\d)?)?"
+)
+
+
+class LeapSecondError(ValueError):
+    """A time within a leap second, which a `datetime` cannot hold. `after` is the next it can."""
+
+    def __init__(self, text: str, after: datetime) -> None:
+        super().__init__(f"{text!r} is in a leap second. Give the second before or after it.")
+        self.after = after
+
+
 def parse_instant(value: Any) -> datetime:
-    """Read an ISO 8601 time, by date or by day of year. With no offset it is UTC."""
-    if not isinstance(value, datetime):
-        text = re.sub(r"\s*(UTC|Z)$", "", str(value).strip().upper())
+    """Read a time, by date, day of year or name of month. With no offset it is UTC."""
+    leap = False
+    if not isinstance(time := value, datetime):
         try:
-            if match := re.fullmatch(r"(\d{4})[-/:](\d{3})(?:[T :/-](.+))?", text):
-                day = datetime(int(match[1]), 1, 1) + timedelta(int(match[2]) - 1)
-                if day.year != int(match[1]):
-                    raise ValueError
-                text = f"{day:%Y-%m-%d}T{match[3] or '00:00'}"
-            value = datetime.fromisoformat(text)
+            time, leap = _read_instant(" ".join(str(value).upper().split()))
         except (ValueError, OverflowError):
+            found = "nothing" if value is None else f"{value!r:.80}"
+            unclear = re.match(r"\s*\d\d?[-/.]\d\d?[-/.]\d\d", str(value))
             raise ValueError(
-                f"expected a time like 2026-07-01T12:00:00Z or 2026-182T12:00, found {value!r}"
+                f"expected a time like 2026-07-01T12:00:00Z or 2026-182T12:00, found {found}"
+                + ". Put the year first, since day and month could be either way." * bool(unclear)
             ) from None
-    if not 1957 <= value.year <= 2200:
-        raise ValueError(f"the year {value.year} is not between 1957 and 2200")
-    return value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC)
+    if not 1957 <= time.year <= 2200:
+        raise ValueError(f"the year {time.year} is not between 1957 and 2200")
+    time = time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
+    if leap:
+        after = time.replace(microsecond=0) + timedelta(seconds=1)
+        if (after.day, after.hour, after.minute) != (1, 0, 0):
+            raise ValueError(f"this minute has no 60th second: {value!r}")
+        raise LeapSecondError(value, after)
+    return time
+
+
+def _read_instant(text: str) -> tuple[datetime, bool]:
+    """Return the time, and whether its second was 60, for which it has 59."""
+    if date := re.match(r"(\d{4})[-/:]?(\d{3})(?!\d)", text):
+        day = datetime(int(date[1]), 1, 1) + timedelta(int(date[2]) - 1)
+        if day.year != int(date[1]):
+            raise ValueError
+    elif date := re.match(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(\d{4})(\d\d)(\d\d)", text):
+        year, month, number = (int(part) for part in date.groups() if part)
+        day = datetime(year, month, number)
+    elif date := re.match(r"(\d\d?)[ -]([A-Z]{3})[A-Z]{,6}[ -](\d{4})", text):
+        day = datetime(int(date[3]), MONTHS.index(date[2].lower()) + 1, int(date[1]))
+    elif date := re.match(r"\d{4}-W\d\d-\d", text):
+        day = datetime.fromisoformat(date[0])
+    else:
+        raise ValueError
+    if (rest := text[date.end() :]).strip() in ("", "Z", "UTC"):
+        return day, False
+    if not (clock := _TIME_OF_DAY.fullmatch(rest)):
+        raise ValueError
+    hour, minute, second = (int(part or 0) for part in clock.groups()[:3])
+    if clock[5]:
+        if not 1 <= hour <= 12:
+            raise ValueError
+        hour = hour % 12 + 12 * (clock[5] == "PM")
+    if (hour, minute, second, int(clock[4] or 0)) == (24, 0, 0, 0):
+        day, hour = day + timedelta(1), 0
+    written = f"{hour:02}:{minute:02}:{second - (second == 60):02}.{clock[4] or 0}{clock[6] or ''}"
+    return datetime.fromisoformat(f"{day.date()}T{written}"), second == 60
 
 
 Instant = Annotated[

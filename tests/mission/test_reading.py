@@ -1,5 +1,6 @@
 import math
 from contextlib import suppress
+from datetime import UTC, datetime, timedelta, timezone
 
 import pytest
 from hypothesis import given
@@ -7,6 +8,7 @@ from hypothesis import strategies as st
 
 import missionsim
 from missionsim.mission.units import in_si, parse_quantity
+from missionsim.mission.values import parse_instant
 
 
 @pytest.mark.parametrize(
@@ -19,6 +21,13 @@ from missionsim.mission.units import in_si, parse_quantity
         ("0.05 Nms", "N m s", 0.05),
         ("2d 6h", "s", 194400),
         ("40 Wh", "J", 144000),
+        ("40 WH", "J", 144000),
+        ("1.14 kg*m^2", "kg m^2", 1.14),
+        ("1e-3 N m s", "N m s", 0.001),
+        ("9600 bps", "bps", 9600),
+        ("9.6 Kbps", "bps", 9600),
+        ("2 days, 6 hours", "s", 194400),
+        ("1 °/√h", "deg/s^0.5", math.pi / 180 / 60),
     ],
 )
 def test_units_as_engineers_spell_them(text, like, value):
@@ -29,6 +38,52 @@ def test_units_as_engineers_spell_them(text, like, value):
 def test_a_quantity_is_finite_or_refused(text):
     with suppress(ValueError):
         assert math.isfinite(parse_quantity(text).value)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "2027-03-01T12:00:00Z",
+        "2027-03-01 12:00",
+        "2027-03-01T14:00+02:00",
+        "2027-060T12:00",
+        "2027/060 12:00",
+        "1 Mar 2027 12:00:00.000",
+        "2027-03-01t12:00z",
+    ],
+)
+def test_times_as_engineers_write_them(text):
+    assert parse_instant(text) == datetime(2027, 3, 1, 12, tzinfo=UTC)
+
+
+@given(st.datetimes(datetime(1958, 1, 1), datetime(2199, 1, 1)), st.integers(-12 * 4, 14 * 4))
+def test_any_time_reads_back_by_date_and_by_day_of_year(time, quarters):
+    time = time.replace(tzinfo=timezone(timedelta(minutes=15 * quarters)))
+    assert parse_instant(time.isoformat()) == parse_instant(f"{time:%Y-%jT%H:%M:%S.%f%z}") == time
+
+
+@given(
+    st.lists(
+        st.sampled_from(
+            [
+                *"0123456789-:/.TZ+ ",
+                "2016",
+                "0001",
+                "9999",
+                "-12-31",
+                "T23:59:",
+                "60",
+                "24",
+                "Feb",
+                "PM",
+                "W5",
+            ]
+        )
+    ).map("".join)
+)
+def test_a_time_is_in_range_or_refused(text):
+    with suppress(ValueError):
+        assert 1956 <= parse_instant(text).year <= 2201
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,42 @@
+"""What Pint says of each unit's name. It takes 0.3 s to start, so its answers are kept on disk."""
+
+import json
+import os
+from contextlib import suppress
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from missionsim.compiled.cache import cache_root
+
+
+def in_base_units(spelling: str) -> tuple[float, dict[str, float]]:
+    """Return the size of a unit, and its powers of the base units. Pint raises if it is none."""
+    path, known = _kept()
+    if spelling not in known:
+        one = _registry().Quantity(f"1 * {spelling}").to_base_units()
+        known[spelling] = float(one.magnitude), {k: float(p) for k, p in one.unit_items()}
+        with suppress(OSError):
+            (part := path.with_suffix(f".{os.getpid()}")).write_text(json.dumps(known))
+            part.replace(path)
+    size, powers = known[spelling]
+    return size, powers
+
+
+@cache
+def _kept() -> tuple[Path, dict[str, Any]]:
+    spec = find_spec("pint")
+    assert spec and spec.origin
+    # Each installation of Pint has a file of its own.
+    path = cache_root() / f"units-{Path(spec.origin).stat().st_mtime_ns}.json"
+    with suppress(OSError, ValueError, TypeError):
+        return path, dict(json.loads(path.read_text()))
+    return path, {}
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()
