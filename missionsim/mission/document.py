@@ -112,14 +112,14 @@ def parse(text: str, file: str, folder: Path = Path(), faults: list[Problem] | N
 
     try:
         comments = _source_comments(_without_scalars(text, file))
-        roots = [root for root in yaml.compose_all(text, _LOADER) if root.value != ""]
+        documents = list(yaml.compose_all(text, _LOADER))
     except yaml.YAMLError as error:
         raise InputError(_bad_yaml(error, text, file)) from None
+    roots = [root for root in documents if root.value != ""] or documents[:1]
     if len(roots) > 1:
         message = "a second document starts here. Remove the '---' above it."
         raise InputError(Problem(message, file, roots[1].start_mark.line + 1))
-    root = roots[0] if roots else yaml.compose(text.partition("\n---")[0], _LOADER)
-    built = root and build(root, ())
+    built = build(roots[0], ()) if roots else None
     if repeats and (faults is None or not isinstance(built, Table)):
         raise InputError(*repeats)
     (faults if faults is not None else []).extend(repeats)

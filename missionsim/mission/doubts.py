@@ -44,7 +44,7 @@ def doubts(scope: Scope) -> Iterator[Finding]:
         for law in flight.laws
     )
     if (lag := max(lags, default=0) * flight.period * rate) >= MAX_LAG * 0.999:
-        message = f"at {math.degrees(rate):.3g} deg/s the craft turns {math.degrees(lag):.0f} deg"
+        message = f"at {math.degrees(rate):.3g} deg/s the craft turns {math.degrees(lag):.4g} deg"
         yield Finding(
             f"{message} before a law acts. Shorten this.", ("flight", "period"), doubt=True
         )

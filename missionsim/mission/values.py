@@ -139,6 +139,8 @@ def _read_instant(text: str) -> tuple[datetime, bool]:
         raise ValueError
     if (rest := text[date.end() :]).strip() in ("", "Z", "UTC"):
         return day, False
+    if date.re.groups == 2:  # After a day of the year, a hyphen is no offset.
+        rest = re.sub("^-", "T", rest)
     if not (clock := _TIME_OF_DAY.fullmatch(rest)):
         raise ValueError
     hour, minute, second = (int(part or 0) for part in clock.groups()[:3])
