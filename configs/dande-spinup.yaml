@@ -3,7 +3,7 @@
 #   missionsim campaign dande-spinup.yaml --runs 1000
 #
 # The thesis has 90 of 100 cases within 24 h. With its exactly symmetric body we get more: see
-# dande-mitigations.yaml, dande-asymmetric.yaml and the manual's page on studies.
+# dande-mitigations.yaml, dande-asymmetric.yaml and docs/validation.md.
 format: 1
 name: DANDE spin-up
 epoch: 2007-07-01T12:00:00Z  # assumed

@@ -142,7 +142,7 @@ def rehearse(
     out: Annotated[Path | None, typer.Option(help="A new folder for the debrief.")] = None,
 ) -> None:
     """Work the passes at a live console, seeing only what the ground would."""
-    from missionsim.cli import rehearse as session
+    from missionsim.cli import rehearse as live
 
     loaded = _load(mission, settings, seed, timelines)
     own = missionsim.load(mission, settings=settings or ())
@@ -157,7 +157,7 @@ def rehearse(
     inherited = len(loaded.timeline) - len(own.timeline)
     if not sys.stdin.isatty():
         raise InputError(Problem("the console needs a terminal. Use 'run' to fly a timeline."))
-    raise typer.Exit(session.rehearse(loaded, inherited, command, start, speed, out) != "pass")
+    raise typer.Exit(live.rehearse(loaded, inherited, command, start, speed, out) != "pass")
 
 
 @app.command()
