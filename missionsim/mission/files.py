@@ -80,8 +80,9 @@ class InputFile:
     def _western(self) -> str:
         """Return the contents as Windows-1252, unless they show signs of another encoding."""
         # Western words have an accent here and there. Other scripts fill whole words with them.
-        words = re.finditer(rb"[\xa1-\xff]{4,}", self.data)
-        at = next((word.start() for word in words if len(set(word[0])) > 2), None)
+        # A garbled comment does no harm.
+        words = re.finditer(rb"(?<!\S)#[^\r\n]*|([\xa1-\xff]{4,})", self.data)
+        at = next((word.start() for word in words if len(set(word[1] or b"")) > 2), None)
         try:
             self.data.decode("cp1252" if self.data.decode("utf-8", "ignore").isascii() else "utf-8")
         except UnicodeDecodeError as error:

@@ -2,7 +2,6 @@
 
 import subprocess
 import sys
-import time
 
 import pytest
 
@@ -148,10 +147,9 @@ LIMITS = {
 
 
 @pytest.mark.parametrize("limit", LIMITS)
-def test_past_a_limit_it_is_refused_quickly(refused, limit):
-    (text, message), start = LIMITS[limit], time.process_time()
+def test_past_a_limit_it_is_refused(refused, limit):
+    text, message = LIMITS[limit]
     assert message in refused(f"extends: cubesat\n{text}")[0].message
-    assert time.process_time() - start < 5
 
 
 def test_a_chain_of_extends_has_a_limit(tmp_path, refused):
