@@ -117,7 +117,9 @@ def _actuators(mission: Mission, disturbance: float, field: float) -> list[Line]
     for name, damper in craft.dampers.items():
         basis = f"{damper.rotor_inertia:.4g} kg m^2, friction {damper.friction_in(craft):.3g} N m s"
         if damper.friction is None:
-            lines.append(Line(f"{name}: time constant", damper.decay_time_in(craft), "h", basis))
+            decay_s = damper.decay_time_in(craft)
+            basis += "; nutation grows, about this minor axis" * (decay_s < 0)
+            lines.append(Line(f"{name}: time constant", abs(decay_s), "h", basis))
     for name, thruster in craft.thrusters.items():
         change = thruster.thrust / thruster.flow * -math.log1p(-thruster.propellant / craft.mass)
         lines.append(

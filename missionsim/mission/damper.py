@@ -38,7 +38,11 @@ class Damper(Section):
     axis: Axis = key("Axis of the ring.")
     inertia: Annotated[Size, Unit("kg m^2")] | None = key("Of the fluid about that axis.", None)
     friction: Annotated[Size, Unit("N m s")] | None = key("Torque for each rad/s of slip.", None)
-    time_constant: Period | None = key("Decay time of small nutation, instead of friction.", None)
+    time_constant: Period | None = key(
+        "Instead of friction: the time in which small nutation decays by e or, about the minor"
+        " axis, grows by it.",
+        None,
+    )
     ring: Ring | None = key("Instead of the inertia and either of those: how it is built.", None)
     at_rate: Rate | None = key("The spin rate for which the friction is worked out.", None)
     branch: Literal["thin", "thick"] = key(
@@ -70,6 +74,7 @@ class Damper(Section):
         if self.friction is not None:
             return self.friction
         frequency, strength = self._coupling(craft)
+        strength = abs(strength)
         ratio, thick = strength * (self.time_constant or 0), self.branch == "thick"
         if self.ring:
             lag = self.ring.lag(frequency)
@@ -81,18 +86,22 @@ class Damper(Section):
         return self.rotor_inertia * frequency * (ratio + root) / 2
 
     def decay_time_in(self, craft: Any) -> float:
-        """Return the time constant of small nutation at `at_rate`."""
+        """Return the time constant of small nutation at `at_rate`, negative if it grows."""
         (p, strength), c = self._coupling(craft), self.friction_in(craft) / self.rotor_inertia
-        return (p * p + c * c) / (strength * p * c) if strength > 1e-15 else math.inf
+        return (p * p + c * c) / (strength * p * c) if abs(strength) > 1e-15 else math.inf
 
     def _coupling(self, craft: Any) -> tuple[float, float]:
-        """Return p and K."""
+        """Return p and K. About the minor axis, K is negative."""
         moments, axes = np.linalg.eigh(np.array(craft.inertia))
-        if abs(axes[:, 2] @ craft.spin_axis) < 0.9 or moments[2] - moments[1] < 1e-6 * moments[2]:
-            raise ValueError("nutation decays only if the spin axis is the major axis")
-        small, middle, major = moments
-        gains = (major - small) * (major - middle) / (small * middle)
-        frequency = abs(self.at_rate or 0.0) * math.sqrt(gains)
-        across = (axes.T @ self.axis)[:2] ** 2
-        shift = major / (moments[:2] * (major - moments[:2]))
+        along = np.abs(craft.spin_axis @ axes)
+        spin, others = moments[nearest := along.argmax()], np.delete(moments, nearest)
+        gaps = spin - others
+        if along[nearest] < 0.9 or gaps.prod() <= 0 or np.abs(gaps).min() < 1e-6 * spin:
+            raise ValueError(
+                "nutation has a time constant only about the major or the minor axis."
+                " Change 'spin_axis', or give 'friction'"
+            )
+        frequency = abs(self.at_rate or 0.0) * math.sqrt(gaps.prod() / others.prod())
+        across = np.delete(self.axis @ axes, nearest) ** 2
+        shift = spin / (others * gaps)
         return frequency, 0.5 * frequency * self.rotor_inertia * float(across @ shift)

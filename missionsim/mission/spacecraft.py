@@ -36,7 +36,7 @@ def _possible(tensor: tuple[Triple, Triple, Triple]) -> tuple[Triple, Triple, Tr
     if np.abs(matrix - matrix.T).max() > 1e-9 * np.abs(matrix).max():
         raise ValueError("an inertia tensor must be symmetric")
     low, middle, high = np.linalg.eigvalsh(matrix)
-    if low <= 0 or low + middle < high * (1 - 1e-9):
+    if low <= 0 or low < high * (1 - 1e-9) - middle:
         raise ValueError(
             f"no body has the principal moments {low:.4g}, {middle:.4g} and {high:.4g} kg m^2:"
             " each is positive, and none exceeds the sum of the other two"

@@ -32,6 +32,15 @@ def test_nutation_decays_with_the_time_constant_given(fly, branch):
     assert -1 / slope == pytest.approx(8.6 * 3600, rel=0.02)
 
 
+def test_about_the_minor_axis_nutation_grows_with_that_time_constant(fly):
+    slender = "spacecraft.inertia={value: [0.8, 0.99, 0.99], unit: kg m^2}"
+    result = fly(*FREE, slender, "duration=9 h", "separation.rate.value=[1.0472, 0.002, 0]")
+    across = np.linalg.norm(column(result, "w{}_rad_s", "yz"), axis=1)
+    slope = np.polyfit(result.telemetry["t_s"], np.log(across), 1)[0]
+    assert 1 / slope == pytest.approx(8.6 * 3600, rel=0.02)
+    assert any("not the major axis" in str(warning) for warning in result.mission.warnings)
+
+
 def test_drag_torque_is_the_force_on_the_sphere_times_its_offset(fly):
     at_rest = ("separation.rate.value=[0, 0, 0]", "separation.attitude=[0, 0, 0, 1]")
     result = fly(
