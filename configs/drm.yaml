@@ -221,7 +221,7 @@ requirements:
     parent: 3.ADC4
     text: Spin-up stops itself at the science rate.
     whenever: abs(estimated_spin_rate) >= 10 rpm
-    during: mode == spinup
+    during: mode == spinup and rate_known
     then: mode != spinup and not rod_on
     within: 1 s  # assumed
   - id: 3.ADC5

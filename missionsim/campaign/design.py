@@ -6,6 +6,7 @@ from typing import Any, Self
 
 from missionsim.campaign.draws import Drawn, draw
 from missionsim.compiled.noise import generator, stream_key
+from missionsim.mission.as_designed import keep_as_designed
 from missionsim.mission.campaign import Dispersion, RandomFault, within
 from missionsim.mission.document import Table, assign, copied, place_of
 from missionsim.mission.files import InputFile
@@ -49,6 +50,7 @@ class Design:
         seed = int(stream_key(self.seed, f"run/{run}") >> 11)
         tree.put("seed", str(seed), _DRAWN)
         for path, spread in self.settings.dispersions.items():
+            keep_as_designed(tree, path)
             drawn |= _disperse(tree, path, spread, seed)
         for i, fault in enumerate(self.settings.faults):
             entry, happens, columns = _fault(f"faults.{i}", fault, seed)

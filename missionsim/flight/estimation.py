@@ -41,6 +41,7 @@ AXES = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 RATE_SIGNALS = {
     "estimated_rate": on_board("rate_size", "deg/s", "The on-board estimate of `rate`."),
     "estimated_spin_rate": on_board("spin_rate", "deg/s", "The on-board estimate of `spin_rate`."),
+    "rate_known": on_board("rate_valid", None, "There is an on-board estimate of the rate."),
 }
 ATTITUDE_SIGNALS = {
     "attitude_known": on_board("attitude_valid", None, "There is an on-board attitude."),
@@ -86,7 +87,7 @@ def sighting(io: Record, own: Record, i: int) -> tuple[float, Vector, Vector]:
 @inlined
 def give_rate(io: Record, own: Record, w: Vector) -> None:
     store(io.rate, w)
-    io.rate_size, io.spin_rate = norm(w), dot(w, vector(own.spin_axis))
+    io.rate_size, io.spin_rate, io.rate_valid = norm(w), dot(w, vector(own.spin_axis)), 1.0
 
 
 @inlined

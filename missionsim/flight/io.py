@@ -30,12 +30,13 @@ READINGS: Fields = {
     "sun_model": (3, "Unit vector to the Sun in GCRS, from the on-board model."),
     "field_model": (3, "The field in GCRS, likewise."),
 }
-#: Laws fill these, and a reset empties them.
+#: Laws fill these, and a reset empties them: to NaN if they are in UNKNOWN, or else to zero.
 ESTIMATES: Fields = {
     "known_field": (3, "The last valid `field`, or what `field_rate_filter` predicts."),
     "spin_rate": ((), "Rate about the spin axis."),
     "rate": (3, "Body rate."),
     "rate_size": ((), "Its size."),
+    "rate_valid": ((), "Whether the rate, or at least `spin_rate`, is known."),
     "fix": (4, "Attitude from this period's vectors alone."),
     "fix_valid": ((), "Whether there is one in this period."),
     "fix_age": ((), "Time since the attitude was last corrected by one."),
@@ -54,6 +55,11 @@ ESTIMATES: Fields = {
     "apogee": ((), "The highest."),
     "from_perigee": ((), "Angle from the lowest place, 0 to pi."),
 }
+#: These are signals, and a zero that nothing has measured could pass a check or end a mode.
+UNKNOWN = (
+    *("field_size", "spin_rate", "rate_size", "fix_age", "axis_error", "miss_angle"),
+    *("altitude", "latitude", "perigee", "apogee", "from_perigee"),
+)
 #: These are zero at the start of each period, and laws add to them.
 COMMANDS: Fields = {
     "rod": (MAX_ACTUATORS, "Each rod's dipole, as a fraction from -1 to 1."),

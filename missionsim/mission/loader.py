@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
+from missionsim.mission.as_designed import designed_craft
 from missionsim.mission.document import Table, override, place_of, read_tree
 from missionsim.mission.model import Mission
 from missionsim.mission.orbit import Orbit
@@ -69,11 +70,13 @@ def mission_of(tree: Table, scope_of: Callable[[Mission], Scope]) -> Mission:
             mission = validated(Mission, tree, tree)
         except InputError as error:
             raise InputError(*error.problems, *_behind(tree, scope_of)) from None
+        with _gathering(rest):
+            design = designed_craft(mission, tree)
         doubts += checked(mission, scope_of(mission), tree)
     faults += (p for p in rest if not any(re.fullmatch(keys, p.key) for keys in excused))
     if faults:
         raise InputError(*dict.fromkeys(faults))
-    return mission.read_from(tree, tuple(doubts))
+    return mission.read_from(tree, tuple(doubts), design)
 
 
 def _behind(tree: Table, scope_of: Callable[[Mission], Scope]) -> Iterator[Problem]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 from pydantic import PrivateAttr
 
@@ -53,6 +53,11 @@ class Mission(Section):
     orbit: Orbit = key("The orbit.")
     environment: EnvironmentSettings = key("Field, atmosphere and disturbances.", {})
     spacecraft: Spacecraft = key("The body and its attitude hardware.")
+    as_designed: dict[str, Any] = key(
+        "What flight software and the ground believe where it is not the truth: dotted keys of"
+        " `spacecraft`, with their values. A campaign adds each one that it disperses.",
+        {},
+    )
     separation: Separation = key("Tip-off and activation.", {})
     flight: Flight = key("The flight software.", {})
     power: PowerSystem = key("Array, battery and loads.", {})
@@ -69,6 +74,7 @@ class Mission(Section):
 
     _written: Table = PrivateAttr(default_factory=Table)
     _warnings: tuple[Problem, ...] = PrivateAttr(())
+    _design: Spacecraft | None = PrivateAttr(None)
 
     def findings(self, scope: Scope) -> Iterator[Finding]:
         yield from doubts(scope)
@@ -105,7 +111,14 @@ class Mission(Section):
         """What is doubtful in it, though it can be flown."""
         return self._warnings
 
-    def read_from(self, written: Table, warnings: tuple[Problem, ...]) -> Self:
+    @property
+    def designed(self) -> Self:
+        """The mission as flight software and the ground know it."""
+        return self.model_copy(update={"spacecraft": self._design}) if self._design else self
+
+    def read_from(
+        self, written: Table, warnings: tuple[Problem, ...], design: Spacecraft | None
+    ) -> Self:
         copy = self.model_copy()
-        copy._written, copy._warnings = written, warnings
+        copy._written, copy._warnings, copy._design = written, warnings, design
         return copy

@@ -16,9 +16,10 @@ from missionsim.plant.sensors.horizon import Horizon
 class Analysts:
     def __init__(self, engine: Engine) -> None:
         self._engine, self._ground = engine, engine.mission.ground
-        sensors = engine.mission.spacecraft.sensors.items()
+        known = engine.mission.designed
+        sensors = known.spacecraft.sensors.items()
         boresights = {name: s.axis for name, s in sensors if isinstance(s, Horizon)}
-        self.dynamics = FlightDynamics(engine.mission, engine.world, boresights)
+        self.dynamics = FlightDynamics(known, engine.world, boresights)
         self._inbox: deque[Downlink] = deque()
         self.beliefs: list[tuple[float, Belief]] = []
 

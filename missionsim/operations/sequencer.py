@@ -86,7 +86,7 @@ class Sequencer:
             yield engine.simpy.any_of([*over, *map(engine.next, ("shed", "restore", "contact"))])
             driven_s, length_s = plant.rod_time_s - before_s, engine.now_s - start_s
             if isinstance(law, FixedDipole) and driven_s and length_s:
-                dipole = law.strength * engine.mission.spacecraft.rods[law.rod].strength
+                dipole = law.strength * engine.mission.designed.spacecraft.rods[law.rod].strength
                 mean = dipole * min(1.0, driven_s / length_s)
                 self.rod_log.append((law.rod, RodActivity(stamp_s, stamp_s + length_s, mean)))
         del self._running[order]

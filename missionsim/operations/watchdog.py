@@ -29,7 +29,8 @@ def _mitigation(engine: Engine, computer: Computer, rules: Watchdog) -> Iterator
     axial = dict(spinup) | {"rod": rules.rod}
 
     def rate() -> float:
-        return abs(float(engine.plant.io["spin_rate"]))
+        io = engine.plant.io
+        return abs(float(io["spin_rate"])) if io["rate_valid"] else 0.0
 
     def trip(action: str, laws: Sequence[LawSettings]) -> None:
         engine.log(

@@ -1,6 +1,6 @@
 """The plant as Python sees it: its state, the parts plugged into it, and the call that runs it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -12,9 +12,9 @@ from missionsim.compiled.jit import routine
 from missionsim.compiled.records import Array, Record, record_of
 from missionsim.environment.table import SEGMENT
 from missionsim.environment.world import Environment
-from missionsim.flight.io import ESTIMATES, IO
+from missionsim.flight.io import ESTIMATES, IO, UNKNOWN
 from missionsim.flight.law import Law, laws_of
-from missionsim.flight.laws.own import PythonLaw
+from missionsim.flight.laws.own import PythonLaw, complete_estimates
 from missionsim.mission.flight import Alternation, LawSettings
 from missionsim.mission.model import Mission
 from missionsim.plant import loop
@@ -45,10 +45,18 @@ class Part:
     address: int
     own: NDArray[Any]
     user: OwnLaw | None = None
+    #: What runs straight after it.
+    sequel: "Part | None" = None
+
+
+def _law(step: Callable[..., None], fields: dict[str, Any]) -> Part:
+    own = record_of(fields)
+    return Part(routine(step, IO, own.dtype), own)
 
 
 def _calls(parts: Sequence[Part]) -> NDArray[np.int64]:
-    return np.array([(p.address, p.own.ctypes.data) for p in parts], np.int64).reshape(-1, 2)
+    each = [(p.address, p.own.ctypes.data) for part in parts for p in (part, part.sequel) if p]
+    return np.array(each, np.int64).reshape(-1, 2)
 
 
 @cache
@@ -87,6 +95,7 @@ class Plant:
         self.io: Record = self._records[4][0]
         self._clock["period_us"] = round(mission.flight.period * 1e6)
         self.io["period"] = self._clock["period_us"] / 1e6
+        self.forget_estimates()
         battery = mission.power.battery
         self._truth["charge"] = self.io["charge"] = battery.initial if battery else 1.0
         self._duty = np.zeros(duty_ticks(mission), np.int8)
@@ -178,8 +187,8 @@ class Plant:
             sensor.degrade(part.own[0], mission, parts.get(name, well))
 
     def forget_estimates(self) -> None:
-        for name in ESTIMATES:
-            self.io[name] = 0.0
+        for name in (*ESTIMATES, *UNKNOWN):
+            self.io[name] = np.nan if name in UNKNOWN else 0.0
 
     def reread_environment(self) -> None:
         self._chunk = self._environment.chunk(self.now_us / 1e6)
@@ -198,11 +207,13 @@ class Plant:
     def load_law(self, law: LawSettings) -> Part:
         """Return a law with fresh memory, ready for `run_laws`."""
         assert isinstance(law, Law)
-        own = record_of(law.record(self._mission))
-        if isinstance(law, PythonLaw):
-            user = OwnLaw(law, self.module_of(law.file), self.io, own[0])
-            return Part(user.address, own, user)
-        return Part(routine(type(law).step, IO, own.dtype), own)
+        known = self._mission.designed
+        if not isinstance(law, PythonLaw):
+            return _law(type(law).step, law.record(known))
+        own, completion = record_of(law.record(known)), law.completion(known)
+        user = OwnLaw(law, self.module_of(law.file), self.io, own[0])
+        sequel = _law(complete_estimates, completion) if completion else None
+        return Part(user.address, own, user, sequel)
 
     def run_laws(self, laws: Sequence[Part]) -> None:
         self._laws = laws  # Keeps their records alive.

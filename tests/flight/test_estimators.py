@@ -113,3 +113,13 @@ def test_navigation_finds_the_apsides_of_an_ellipse(bench):
         7140 - 6378.137, abs=0.01
     )
     assert measured(mission, "mean(altitude) < 1 km", f"{later} and from_perigee < 1 deg") < 482
+
+
+def test_an_estimate_that_does_not_exist_yet_passes_nothing(bench):
+    mission = bench(
+        "separation={rate: [5 deg/s, 0 deg/s, 0 deg/s], activation_delay: 1 min}",
+        "requirements=[{id: A, eventually: estimated_rate < 1 deg/s or fix_age < 1 s, within: 30 s},"
+        " {id: B, always: estimated_rate > 1 deg/s, during: rate_known}]",
+    )
+    early, later = missionsim.run(mission).requirements
+    assert (early.verdict, later.verdict, later.measured) == ("fail", "pass", pytest.approx(5))

@@ -146,3 +146,19 @@ def test_an_actors_mistake_is_pointed_at(bench, tmp_path, line, message):
     )
     with pytest.raises(missionsim.InputError, match=rf"actor\.py:3: .* at 3 s: .*{message}"):
         missionsim.run(bench(f"actors=[{{file: {path}, function: act, side: onboard}}]"))
+
+
+def test_the_signals_of_a_users_estimator_follow_from_what_it_gives(bench, tmp_path):
+    (path := tmp_path / "law.py").write_text(
+        "def step(io, own):\n    io.rate[:] = io.gyro\n"
+        "    io.attitude[3] = io.attitude_valid = 1.0\n    io.fix_valid = io.t <= 100\n"
+    )
+    mission = bench(
+        "separation.rate=[0 deg/s, 0 deg/s, -5 deg/s]",
+        f"flight.estimation=[{{law: python, file: {path}, function: step, gives: [rate, attitude]}}]",
+        "requirements=[{id: A, always: estimated_rate < 1 deg/s},"
+        " {id: B, always: estimated_spin_rate > -1 deg/s}, {id: C, always: fix_age < 1 s}]",
+    )
+    outcomes = missionsim.run(mission).requirements
+    assert [o.measured for o in outcomes] == pytest.approx([5, -5, 500])
+    assert {o.verdict for o in outcomes} == {"fail"}

@@ -49,7 +49,8 @@ def attitude_filter(io: Record, own: Record) -> None:
         w = add_scaled(w, own.learning, error)
     elif io.fix_valid:
         give_attitude(io, quaternion(io.fix))
-    give_rate(io, own, w)
+    if own.gyro or io.attitude_valid:
+        give_rate(io, own, w)
 
 
 class AttitudeFilter(VectorLaw, kind="attitude_filter"):

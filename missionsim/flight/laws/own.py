@@ -6,6 +6,9 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
+from missionsim.compiled.records import Record
+from missionsim.compiled.vectors import quaternion, vector
+from missionsim.flight.estimation import give_attitude, give_rate
 from missionsim.flight.law import Law, made_before
 from missionsim.mission.code import UserCode
 from missionsim.mission.model import Mission
@@ -14,6 +17,14 @@ from missionsim.mission.section import Scope, key
 from missionsim.mission.units import parse_quantity
 
 Product = Literal["field", "gyro", "sun", "stars", "wheels", "rate", "fix", "attitude", "goal"]
+
+
+def complete_estimates(io: Record, own: Record) -> None:
+    """Runs after a user's estimator, and fills in what follows from its rate and attitude."""
+    if own.rate:
+        give_rate(io, own, vector(io.rate))
+    if own.attitude and io.attitude_valid:
+        give_attitude(io, quaternion(io.attitude))
 
 
 class PythonLaw(Law, UserCode, kind="python"):
@@ -85,6 +96,11 @@ class PythonLaw(Law, UserCode, kind="python"):
     def record(self, mission: Mission) -> dict[str, Any]:
         memory = {name: np.zeros(size) if size > 1 else 0.0 for name, size in self.memory.items()}
         return {n: _number(v, mission) for n, v in self.parameters.items()} | memory or {"_": 0}
+
+    def completion(self, mission: Mission) -> dict[str, Any] | None:
+        """Return the record for `complete_estimates`, if this law needs it."""
+        given = {name: name in self.gives for name in ("rate", "attitude")}
+        return given | {"spin_axis": mission.spacecraft.spin_axis} if any(given.values()) else None
 
 
 def _number(value: Any, mission: Mission) -> Any:

@@ -26,6 +26,7 @@ def field_spin_rate(io: Record, own: Record) -> None:
             own.due += own.stride
             seen = abs(own.sine) + abs(own.cosine) > NO_FIELD**2
             io.spin_rate = math.atan2(own.sine, own.cosine) / io.period if seen else 0.0
+            io.rate_valid = 1.0
     own.was_valid = io.field_valid
     store(own.before, now)
 
@@ -40,7 +41,7 @@ class FieldSpinRate(Law, kind="field_spin_rate"):
     """
 
     needs = ("magnetometer",)
-    signals = {"estimated_spin_rate": RATE_SIGNALS["estimated_spin_rate"]}
+    signals = {name: RATE_SIGNALS[name] for name in ("estimated_spin_rate", "rate_known")}
     step = staticmethod(field_spin_rate)
 
     time_constant: Period = key("Averaging time.", "60 s")

@@ -1,0 +1,53 @@
+"""The spacecraft as flight software and the ground believe it to be."""
+
+from typing import Any
+
+from pydantic import ValidationError
+
+from missionsim.mission.document import Table, assign, copied, place_of
+from missionsim.mission.model import Mission
+from missionsim.mission.problems import InputError, Problem
+from missionsim.mission.spacecraft import Spacecraft
+
+
+def designed_craft(mission: Mission, tree: Table) -> Spacecraft | None:
+    """Return `spacecraft` with `as_designed` over it, or None if that is empty."""
+    if not mission.as_designed:
+        return None
+    place, believed = place_of(tree, ("as_designed",)) or ("", None), Table()
+    believed["spacecraft"] = copied(tree["spacecraft"])
+
+    def refusal(*messages: str) -> InputError:
+        return InputError(*(Problem(message, *place, "as_designed") for message in messages))
+
+    for path, value in tree["as_designed"].items():
+        if path.split(".")[0] != "spacecraft":
+            raise refusal(f"expected a key such as 'spacecraft.inertia', found {path!r}")
+        assign(believed, path, copied(value), place)
+    try:
+        craft = Spacecraft.model_validate(believed["spacecraft"])
+    except ValidationError as error:
+        faults = ((".".join(map(str, ("spacecraft", *d["loc"]))), d["msg"]) for d in error.errors())
+        raise refusal(*(f"{path}: {reason}" for path, reason in faults)) from None
+    if _parts(craft) != _parts(mission.spacecraft):
+        raise refusal("the design must have the same parts as the spacecraft")
+    return craft
+
+
+def keep_as_designed(tree: Table, path: str) -> None:
+    """Have flight software and the ground go on believing what is now at this dotted key."""
+    names = path.split(".")
+    if names[0] != "spacecraft":
+        return
+    node: Any = tree
+    taken: list[str] = []
+    while names and isinstance(node, dict) and "unit" not in node:  # A list is kept whole.
+        taken.append(names.pop(0))
+        node = node.get(taken[-1])
+    kept = Table()
+    kept.update({".".join(taken): copied(node)} | (tree.get("as_designed") or {}))
+    tree["as_designed"] = kept
+
+
+def _parts(craft: Spacecraft) -> list[Any]:
+    return [*craft.actuators, *((name, sensor.type) for name, sensor in craft.sensors.items())]
