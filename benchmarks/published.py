@@ -1,6 +1,7 @@
-"""Every figure that the five missions' papers publish, beside ours."""
+"""The results and hand calculations of the five missions' papers, beside ours."""
 
 import json
+import math
 import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -63,68 +64,110 @@ def dande() -> Iterator[Figure]:
         found = budget("drm", body, f"spacecraft.dampers.ring={{axis: z, {ring}, at_rate: {rate}}}")
         hours = found["ring: time constant"].value / 3600
         yield Figure(f"Damper's time constant at {rate}, table 5.2", "h", hours, 8.63, remark)
+    hours = budget("drm")["ring: time constant"].value / 3600
+    remark = "8.6 h times the logarithm of 900. The thesis slips here"
+    yield Figure("Nutation from 90 to 0.1 deg, table 5.2", "h", hours * math.log(900), 55, remark)
+    ring = "{axis: z, inertia: 0.001557 kg m^2, friction: 0.001 N m s}"
+    free = ("flight={}", "ground={}", "power={}", "recorder={}", "environment.torques=[]")
+    coning = ("separation.rate.value=[1.0472, 0.02, 0]", f"spacecraft.dampers.ring={ring}")
+    found = flown(
+        "drm",
+        *free,
+        *coning,
+        "duration=6 h",
+        start=_wait("nutation <= 0.5 deg", held_for="1 min"),
+        end=_wait(f"nutation <= {0.5 / math.e} deg", held_for="1 min"),
+    )
+    hours, remark = (
+        _since(found["end"], found["start"]) / 3600,
+        "As flown. Tables 5.2 and 6.2 disagree",
+    )
+    yield Figure("Time constant with the friction of table 6.2", "h", hours, 8.63, remark)
     air = "{model: exponential, density: 1.5e-11 kg/m^3, radius: 6728.14 km, scale_height: 1e6 km}"
     field = "environment.magnetic_field={model: dipole, g10: -30380 nT}"
     found = budget("drm", f"environment.atmosphere={air}", field)
     for name, published, remark in (
-        ("Drag", 1.5e-6, ""),
+        ("Drag", 1.5e-6, "With the table's density, not the DRM's"),
         ("Solar pressure", 1.5e-8, ""),
         ("Gravity gradient", 3.1e-7, "The table takes 0.99 from 1.14 and gets 0.16"),
-        ("rod_x", 1.3e-4, ""),
+        ("rod_x", 1.3e-4, "With a dipole set to give the table's field"),
     ):
         yield Figure(f"{name} torque, table 6.2", "N m", found[name].value, published, remark)
+    hours, remark = flown("drm")["3.ADC5"].measured, "Ours is the DRM's worst-case tip-off"
+    yield Figure("The one spin-up that it shows", "h", hours, 6.4, remark)
+
+
+def _most(term: str, unit: str, during: str) -> dict[str, str]:
+    return {"always": f"{term} <= 1 {unit}", "during": during}
 
 
 def lionsat() -> Iterator[Figure]:
-    lit = "mode == science and fix_age <= 3 s"
+    science, spin = "mode == science", "(estimated_spin_rate - spin_rate)"
+    lit = f"{science} and fix_age <= 3 s"
     found = flown(
         "lionsat",
-        turn=_wait("axis_error <= 2.5 deg"),
+        turn=_wait("axis_error <= 4.5 deg"),
         start=_wait("mode == spinup"),
         spun=_wait("spin_rate >= 59 deg/s"),
         settled=_wait("rate_estimate_error <= 0.5 deg/s", held_for="60 s"),
+        across=_most(f"rate_estimate_error^2 - {spin}^2", "deg^2/s^2", lit),
+        spin=_most(f"abs{spin}", "deg/s", lit),
         sun={"statistic": "percentile(sun_estimate_error, 99.73) <= 5 deg", "during": "sun_seen"},
-        azimuth={"always": "azimuth_estimate_error <= 10 deg", "during": lit},
-        axis={"always": "axis_error <= 10 deg", "during": "mode == science"},
+        azimuth_lit=_most("azimuth_estimate_error", "deg", lit),
+        azimuth=_most("azimuth_estimate_error", "deg", science),
+        tilt=_most("attitude_estimate_error^2 - azimuth_estimate_error^2", "deg^2", lit),
+        rising=_most("axis_error", "deg", "mode == spinup"),
+        axis_lit=_most("axis_error", "deg", lit),
+        axis=_most("axis_error", "deg", science),
         power={"statistic": "mean(generated_power) > 1 W", "during": f"{lit} and sunlight > 99 %"},
     )
+    most = {name: outcome.measured for name, outcome in found.items()}
     inertia = "It goes with the inertia and the rods' duty, and neither is published"
-    yield Figure("A 90 deg turn, to 2.5 deg", "s", _since(found["turn"]), 60000, inertia)
+    remark = f"The paper's momentum is then within 2.5 deg. {inertia}"
+    yield Figure("A 90 deg turn, the axis to 4.5 deg", "s", _since(found["turn"]), 60000, remark)
     yield Figure("From 30 to 60 deg/s", "s", _since(found["spun"], found["start"]), 3000, inertia)
+    yield Figure("Axis during that", "deg", most["rising"], 16)
     settled = _since(found["settled"])
     yield Figure("Rate filter settles", "s", settled, 50, "To 0.5 deg/s, with our assumed noise")
+    remark = "The worst while TRIAD runs"
+    yield Figure("Its error across the axis", "deg/s", most["across"] ** 0.5, 0.05, remark)
+    remark += ". The paper's is mostly under 0.2 deg/s"
+    yield Figure("Its error about the axis", "deg/s", most["spin"], 0.5, remark)
     remark = "The paper gives no errors for the panels. We assume 3.3 % of full light"
-    yield Figure("Sun's direction, 3 sigma", "deg", found["sun"].measured, 5, remark)
-    remark = "Worst when the Sun and the field are nearly in line. In eclipse it is lost"
-    yield Figure("Azimuth while TRIAD runs", "deg", found["azimuth"].measured, 10, remark)
-    remark = "Both miss the original 5 deg"
-    yield Figure("Axis in science", "deg", found["axis"].measured, 10, remark)
-    yield Figure(
-        "Power in sunlight", "W", found["power"].measured, 20, "The panels are sized to it"
-    )
+    yield Figure("Sun's direction, 3 sigma", "deg", most["sun"], 5, remark)
+    remark = "Our worst in two days, when the Sun and the field are nearly in line"
+    yield Figure("Azimuth's error while TRIAD runs", "deg", most["azimuth_lit"], 4, remark)
+    remark = "The paper's requirement. It is lost in eclipse, and while the rods are on"
+    yield Figure("Azimuth's error in all of science", "deg", most["azimuth"], 10, remark)
+    yield Figure("Error of the axis's estimate while TRIAD runs", "deg", most["tilt"] ** 0.5, 3)
+    yield Figure("Axis while TRIAD runs", "deg", most["axis_lit"], 7)
+    yield Figure("Axis in all of science", "deg", most["axis"], 10, "Both miss the original 5 deg")
+    yield Figure("Power in sunlight", "W", most["power"], 20, "Set by us: the panels' size")
 
 
 def wpi() -> Iterator[Figure]:
-    kept = {"during": "elapsed >= 7 d"}
-    found = flown(
-        "wpi-6u",
-        ram={"always": "spectrometer.ram_angle <= 5 deg", "during": "mode == science"},
-        wind={"always": "spectrometer.wind_angle <= 5 deg", "during": "mode == science"},
-        hold={
-            "always": "pointing_error <= 5 deg",
-            "during": "mode == cruise and time_in_mode > 3 min",
-        },
-        low={"always": "altitude >= 1 km", **kept},
-        high={"always": "altitude <= 1e4 km", **kept},
-        data={"whenever": "science starts", "then": "science ends", "within": "600 s"},
-    )
-    goal = "A goal: the report has no results"
-    yield Figure("Pointing in science, to the velocity", "deg", found["ram"].measured, 5, goal)
-    yield Figure("The same, to the oncoming air", "deg", found["wind"].measured, 5, goal)
-    yield Figure("Pointing in cruise", "deg", found["hold"].measured, 5, goal)
-    yield Figure("Perigee on the eighth day", "km", found["low"].measured, 250, goal)
-    yield Figure("Apogee on the eighth day", "km", found["high"].measured, 600, goal)
-    yield Figure("Science at each perigee", "min", found["data"].measured, 5, goal)
+    science, kept = "mode == science", "elapsed >= 7 d"
+    checks = {
+        "ram": _most("spectrometer.ram_angle", "deg", science),
+        "wind": _most("spectrometer.wind_angle", "deg", science),
+        "hold": _most("pointing_error", "deg", "mode == cruise and time_in_mode > 3 min"),
+        "low": {"always": "altitude >= 1 km", "during": kept},
+        "high": _most("altitude", "km", kept),
+        "data": {"whenever": "science starts", "then": "science ends", "within": "600 s"},
+    }
+    runs = [flown("wpi-6u", f"seed={seed}", **checks) for seed in range(10)]
+    for name, quantity in (
+        ("ram", "Pointing in science, to the velocity"),
+        ("wind", "The same, to the oncoming air"),
+        ("hold", "Pointing in cruise"),
+    ):
+        errors = [found[name].measured for found in runs]
+        met = f"{sum(error <= 5 for error in errors)} meet it, the best with {min(errors):.1f} deg"
+        yield Figure(quantity, "deg", max(errors), 5, f"A goal. The worst of 10 seeds; {met}")
+    found, remark = runs[0], "Set by us: the modes' thresholds, with an assumed thrust"
+    yield Figure("Perigee on the eighth day", "km", found["low"].measured, 250, remark)
+    yield Figure("Apogee on the eighth day", "km", found["high"].measured, 600, remark)
+    yield Figure("Science at each perigee", "min", found["data"].measured, 5, remark)
 
 
 def pratham() -> Iterator[Figure]:
@@ -134,7 +177,7 @@ def pratham() -> Iterator[Figure]:
     law = "flight.modes.nadir.control.1"
     soft = f"{law}.stiffness=50 A m^2/T", f"{law}.damping=1e5 A m^2 s/T"
     for name, settings, remark in (
-        ("published gains", (), "Unstable, even with perfect sensors"),
+        ("published gains", (), "With its sign mended. Unstable, even with perfect sensors"),
         ("published gains, no gyro", ("flight.estimation.2.gyro=false",), "Likewise"),
         ("gains 100 times lower", soft, "Mostly the error of the attitude estimate"),
     ):
@@ -152,6 +195,10 @@ def sds4() -> Iterator[Figure]:
     )
     yield Figure("A slew of 95 deg, to 1 deg", "s", _since(found["slew"]), 120)
     yield Figure("Wheels' load in it", "%", found["load"].measured, 10, "Published as a bound")
+    half = math.radians(95) / 2
+    goal = f"flight.modes.slew.control.0.attitude=[0, 0, {math.sin(half)}, {math.cos(half)}]"
+    load = flown("sds4", *still, goal, load={"always": "wheel_load < 100 %"})["load"].measured
+    yield Figure("The same turn about z", "%", load, 10, "The bound is claimed for any turn")
     earth = (still[0], "flight.start=earth", "flight.modes.earth.next=[]", "duration=30 d")
     full = _since(flown("sds4", *earth, full=_wait("wheel_load >= 99 %"))["full"])
     remark = "It goes with the centre of mass and the density, which we assume"

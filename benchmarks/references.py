@@ -206,14 +206,17 @@ def conservation() -> Iterator[Comparison]:
     yield worst(name, "m", axis, np.full(len(r), 8123e3), 1, "Conservation")
 
 
-def convergence() -> Iterator[tuple[float, float, float]]:
+def convergence(*settings: str) -> Iterator[tuple[float, float, float]]:
     """Yield a step, the tumble's last attitude against that at half the step, and the order."""
     steps = (0.4, 0.2, 0.1, 0.05, 0.025)
-    ends = [motion(SHARED / "cases/tumble.yaml", f"flight.period={h} s")[1][-1] for h in steps]
+    case = SHARED / "cases/tumble.yaml"
+    ends = [motion(case, *settings, f"flight.period={h} s")[1][-1] for h in steps]
     changes = [(a.inv() * b).magnitude() for a, b in pairwise(ends)]
     return zip(steps, changes, [np.nan, *-np.diff(np.log2(changes))], strict=False)
 
 
+#: With these the tumble has no torque, and is fast enough for its error to show above rounding.
+FREE = ("environment.torques=[]", "separation.rate.value=[0.15, -0.12, 0.21]")
 #: These need the public data in ../shared.
 WITH_DATA: tuple[Callable[[], Iterator[Comparison]], ...] = (
     tumble,

@@ -8,7 +8,9 @@ It prints the tables of docs/speed.md.
 
 import cProfile
 import os
+import platform
 import pstats
+import re
 import subprocess
 import sys
 import tempfile
@@ -18,7 +20,7 @@ from pathlib import Path
 
 import missionsim
 from benchmarks.references import SHARED, damper
-from benchmarks.tables import machine, table
+from missionsim.reports.text import raw_table as table
 
 Row = tuple[str, str, str, bool]
 #: Where the time goes: a function, and the part of the work that it stands for.
@@ -31,6 +33,13 @@ PARTS = {
 }
 
 
+def machine() -> str:
+    info = Path("/proc/cpuinfo")
+    name = re.search(r"model name\s*: (.*)", info.read_text()) if info.is_file() else None
+    kind = name[1] if name else platform.processor()
+    return f"{os.cpu_count()} cores of an {kind}, with Python {platform.python_version()}"
+
+
 def command(*words: str, repeats: int = 3, cache: bool = True) -> tuple[float, float]:
     """Return the least seconds that a command took, and the most MB that one process held."""
     seconds, megabytes = [], []
@@ -41,8 +50,11 @@ def command(*words: str, repeats: int = 3, cache: bool = True) -> tuple[float, f
             child = subprocess.Popen(line, cwd=folder, env=env, stdout=subprocess.DEVNULL)
             _, status, usage = os.wait4(child.pid, 0)
             seconds.append(time.perf_counter() - start)
-        if os.waitstatus_to_exitcode(status) not in (0, 1):
-            raise RuntimeError(f"{words} failed")
+            # A crash has the same status as a missed requirement, but leaves no report.
+            flown = status == 0 or any(Path(folder).glob("results/*/report.html"))
+            logs = Path(folder).glob("results/*/events.csv")
+            if not flown or any(",reentry," in log.read_text("utf-8") for log in logs):
+                raise RuntimeError(f"{words} failed, or was cut short")
         megabytes.append(usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
     return min(seconds), max(megabytes)
 
@@ -54,10 +66,10 @@ def hourly_costs() -> tuple[float, float]:
     mission, ours, theirs = missionsim.load(SHARED / "cases/spinup.yaml"), [], []
     for _ in range(5):
         theirs.append(peer.plant_cost())
-        for _ in range(5):
-            start = time.process_time()
+        start = time.process_time()
+        for _ in range(10):  # So that each of our trials lasts about as long as one of theirs.
             missionsim.run(mission)
-            ours.append((time.process_time() - start) / (mission.duration / 3600))
+        ours.append((time.process_time() - start) / (10 * mission.duration / 3600))
     return min(ours), min(theirs)
 
 

@@ -1,18 +1,19 @@
-"""Writes docs/validation.md, in about ten minutes on two cores. It needs the data in ../shared.
+"""Writes docs/validation.md, in about 25 minutes on two cores. It needs the data in ../shared.
 
 python -m benchmarks.validation
 """
 
 import math
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 
 import jinja2
 import numpy as np
 
 from benchmarks import determination_study, published, references
-from benchmarks.tables import table
 from missionsim.campaign.summary import Case, Standing
+from missionsim.reports.text import raw_table as table
 
 SPIN_UPS, AXIAL_RUNS, WHOLE_MISSIONS, DETERMINATIONS = 200, 3000, 200, 1000
 PUBLISHED_RATES = {"baseline": "90 %", "polar": "95 %"}
@@ -57,27 +58,33 @@ def spin_ups() -> Iterator[tuple[str, ...]]:
 
 
 def whole_missions() -> Iterator[tuple[str, ...]]:
-    (case,) = published.campaign("drm-campaign", WHOLE_MISSIONS)
-    for s in case.requirements:
+    bodies = (published.campaign(f"drm-{n}", WHOLE_MISSIONS) for n in ("campaign", "asymmetric"))
+    for s, uneven in zip(*(case.requirements for (case,) in bodies), strict=True):
         if s.outcome.check:
             least = s.percentiles[0]
             margin = "" if least is None else number(least, s.unit)
-            yield s.outcome.id, f"`{s.outcome.check}`", rate(s), margin
+            yield s.outcome.id, f"`{s.outcome.check}`", rate(s), margin, rate(uneven)
+
+
+def steps() -> Iterator[list[str]]:
+    for pair in zip(
+        references.convergence(), references.convergence(*references.FREE), strict=True
+    ):
+        cells = (
+            (f"{c:.1e} rad", "" if math.isnan(order) else f"{order:.2f}") for _, c, order in pair
+        )
+        yield [f"{pair[0][0]} s", *chain(*cells)]
 
 
 def page() -> str:
     (axial,) = published.campaign("dande-axial", AXIAL_RUNS)
-    steps = (
-        (f"{step} s", f"{change:.1e} rad", "" if math.isnan(order) else f"{order:.2f}")
-        for step, change, order in references.convergence()
-    )
     text = (Path(__file__).parent / "validation.md.j2").read_text()
     return jinja2.Template(
         text, keep_trailing_newline=True, undefined=jinja2.StrictUndefined
     ).render(
         table=table,
         tools=against_tools(),
-        steps=steps,
+        steps=steps(),
         papers={name: against_paper(f()) for name, f in published.MISSIONS.items()},
         spin_ups=spin_ups(),
         axial=(axial.requirements[0], *spin_up(axial)),

@@ -10,3 +10,4 @@ campaign:
     separation.attitude: {attitude: random}
     separation.rate: {direction: {uniform: [0 rad/s, 0.1 rad/s]}}
     orbit.elements.true_anomaly: {uniform: [0 deg, 360 deg]}
+    spacecraft.center_of_mass: {direction: {uniform: [0 mm, 10 mm]}}

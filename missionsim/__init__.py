@@ -13,6 +13,7 @@ _HOMES = {
     "InputError": "mission.problems",
     "save": "reports.folder",
     "run_campaign": "reports.campaign",
+    "drawn_mission": "campaign.design",
     "budget": "sizing",
     "compare": "reports.compare",
 }

@@ -51,31 +51,46 @@ def test_commands_and_scripts_run(page, tmp_path):
             run(line, int("# exits 1" in line))
 
 
-def test_the_guides_law_sensor_and_fault_work_together(tmp_path):
-    law, sensor, fault, _ = (text for _, _, text in blocks(ROOT / "docs/architecture.md"))
-    homes = "operations.faults plant.sensors.gyro flight.laws.fixed_dipole mission.names"
-    script = "".join(f"from missionsim.{home} import *\n" for home in homes.split())
-    settings = [
-        "duration=1 h",
-        "flight.modes.detumble.control=[{law: push, rod: rod_x, level: 0.5}]",
-        "spacecraft.sensors.meter={type: rate_meter}",
-        "flight.estimation=[{law: python, file: own.py, function: copy, reads: [gyro], gives: [rate]}]",
-        "timeline=[{at: 0 s, fault: halved, target: rod_x}]",
-        "requirements=[{id: A, always: rod_power < 1 W}, {id: B, always: rate_estimate_error < 1 deg/s, grace: 31 min}]",
-    ]
-    script += f"""import missionsim
-from missionsim.flight.law import Law
-{law}\n{sensor}\n{fault}
-power, error = missionsim.run(missionsim.load("cubesat", settings={settings})).requirements
-assert (round(power.measured, 9), error.measured) == (0.2 * 0.5**2, 0)
+GUIDED = """
+import pytest, missionsim, new_law, new_sensor
+from missionsim.operations import faults, signals
+
+exec({fault!r}, vars(faults))
+exec("usual = _power\\ndef _power(mission):\\n    yield from usual(mission)\\n    " + {signal!r}, vars(signals))
+
+def flown(*settings):
+    return missionsim.run(missionsim.load("cubesat", settings=[*{settings}, *settings]))
+
+def spin_up(result):
+    return result.telemetry["wy_rad_s"][-1] - result.telemetry["wy_rad_s"][0]
+
+whole, halved = flown(), flown("timeline=[{{at: 0 s, fault: halved, target: rod_x}}]")
+assert spin_up(whole) and spin_up(halved) == pytest.approx(spin_up(whole) / 2, rel=0.01)
+assert [o.measured for o in whole.requirements] == pytest.approx([0.2 * 0.5**2, 0, 0])
+dead = flown("separation.rate=[3 deg/s, 0 deg/s, 0 deg/s]", "timeline=[{{at: 2 s, fault: dead, target: meter}}]")
+assert dead.requirements[1].measured == pytest.approx(3, rel=0.01)
 """
-    (tmp_path / "script.py").write_text(script)
-    (tmp_path / "own.py").write_text("def copy(io, own):\n    io.rate[:] = io.gyro\n")
+
+
+def test_the_guides_law_sensor_fault_and_signal_work_as_written(tmp_path):
+    law, sensor, fault, signal = (text for _, _, text in blocks(ROOT / "docs/architecture.md"))
+    settings = [
+        "duration=5 s",
+        "output.sample_period=1 s",
+        "environment.torques=[]",
+        "separation={rate: [0 deg/s, 0 deg/s, 0 deg/s], attitude: [0, 0, 0, 1]}",
+        "flight.modes.detumble.control=[{law: push, rod: rod_x, level: 0.5}, {law: push, rod: rod_x, level: 0}]",
+        "spacecraft.sensors.meter={type: rate_meter}",
+        "flight.estimation=[{law: gyro_rate}]",
+        "requirements=[{id: A, always: rod_power < 1 W}, {id: B, always: rate_estimate_error < 1 deg/s},"
+        " {id: C, always: abs(surplus + power - generated_power) < 1 W}]",
+    ]
+    script = GUIDED.format(fault=fault, signal=signal, settings=settings)
+    for name, text in (("new_law", law), ("new_sensor", sensor), ("script", script)):
+        (tmp_path / f"{name}.py").write_text(text)
     env = os.environ | {"PYTHONPATH": str(ROOT)}
-    assert (
-        subprocess.run([sys.executable, "script.py"], cwd=tmp_path, env=env, check=False).returncode
-        == 0
-    )
+    done = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, env=env, check=False)
+    assert done.returncode == 0
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

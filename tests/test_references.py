@@ -23,9 +23,10 @@ def test_references_that_need_no_data(comparisons):
     hold(comparisons)
 
 
-def test_the_error_falls_fourfold_as_the_step_halves(shared):
-    orders = [order for _, _, order in references.convergence()][1:]
-    assert orders == pytest.approx([2, 2, 2], abs=0.1)
+@pytest.mark.parametrize(("settings", "order"), [((), 2), (references.FREE, 4)])
+def test_the_error_falls_by_its_order_as_the_step_halves(shared, settings, order):
+    orders = [found for _, _, found in references.convergence(*settings)][1:]
+    assert orders == pytest.approx([order] * 3, abs=0.1)
 
 
 def test_clock_counts_the_leap_second_of_2016():

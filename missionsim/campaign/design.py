@@ -165,6 +165,11 @@ class Design:
         return reasons
 
 
+def drawn_mission(mission: Mission, run: int, case: str | None = None) -> Mission:
+    """Return the mission that one run of its campaign flies. Raises InputError."""
+    return Design.checked(mission).mission(run, case)
+
+
 def _reason(error: Exception) -> str:
     return str(error.problems[0] if isinstance(error, InputError) else error)
 

@@ -81,9 +81,7 @@ def run(
     loaded = _load(mission, settings, seed, timelines)
     name = _name(mission, timelines)
     if draw is not None or case is not None:
-        from missionsim.campaign.design import Design
-
-        loaded = Design.checked(loaded).mission(draw or 0, case)
+        loaded = missionsim.drawn_mission(loaded, draw or 0, case)
         name = re.sub(r"[^\w.]+", "-", f"{name} run {draw or 0} {case or ''}".strip())
     folder = out or Path("results", name)
     check_folder(folder)

@@ -12,7 +12,7 @@ from missionsim.reports.matrix import as_tree, figures, tally
 from missionsim.reports.text import elapsed, figure, printable
 
 if TYPE_CHECKING:
-    from missionsim.reports.campaign import CampaignResult
+    from missionsim.campaign.running import CampaignResult
     from missionsim.sizing import Line
 
 MAX_PHASES = 12
@@ -65,7 +65,7 @@ def show_campaign(name: str, result: "CampaignResult", folder: Path) -> None:
                 "Requirement",
                 "Verdict",
                 "Passed",
-                "Interval, %",
+                "Interval",
                 "Least margin",
                 "Median",
                 "Worst run",
@@ -73,7 +73,7 @@ def show_campaign(name: str, result: "CampaignResult", folder: Path) -> None:
             (
                 [
                     *(s.outcome.id, verdict_text(s.outcome.verdict), f"{100 * s.pass_rate:.5g} %"),
-                    "{:.4g}-{:.4g}".format(*(100 * end for end in s.interval)),
+                    "{:.4g}-{:.4g}%".format(*(100 * end for end in s.interval)),
                     *(figure(s.percentiles[level], s.unit, True) for level in (0, 50)),
                     s.worst[0],
                 ]

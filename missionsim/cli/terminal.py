@@ -26,10 +26,16 @@ def verdict_text(verdict: str | None) -> Text:
 
 def show_table(header: Iterable[str], rows: Iterable[Iterable[Any]]) -> None:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-    for name in header:
-        table.add_column(Text(printable(name)), overflow="fold")
-    for row in rows:
-        table.add_row(*(c if isinstance(c, Text) else Text(printable(str(c))) for c in row))
+    lines = [
+        [c if isinstance(c, Text) else Text(printable(str(c))) for c in row]
+        for row in (header, *rows)
+    ]
+    for i, name in enumerate(lines[0]):
+        cells = [line[i].plain for line in lines if i < len(line)]
+        words = console.width >= 80 and all(len(c) <= 12 and " " not in c for c in cells)
+        table.add_column(name, overflow="fold", no_wrap=words)
+    for line in lines[1:]:
+        table.add_row(*line)
     console.print(table)
 
 

@@ -12,6 +12,7 @@ from missionsim.mission.model import Mission
 from missionsim.mission.names import RodName
 from missionsim.mission.problems import Finding
 from missionsim.mission.section import Scope, SignalInfo, key
+from missionsim.mission.spacecraft import Sensor
 from missionsim.mission.values import Latitude
 
 #: What provides each thing that a law may use, for the message when nothing does.
@@ -31,7 +32,7 @@ def on_board(field: str, unit: str | None, doc: str) -> SignalInfo:
 class Law(LawSettings):
     """A law, which runs once in each flight period."""
 
-    #: The types of sensor that it reads.
+    #: The types of sensor that it reads. Another type that `makes` the same will do.
     needs: ClassVar[tuple[str, ...]] = ()
     #: What it takes from the laws before it, and what it provides for those after.
     uses: ClassVar[tuple[str, ...]] = ()
@@ -52,9 +53,10 @@ class Law(LawSettings):
         raise NotImplementedError
 
     def findings(self, scope: Scope) -> Iterator[Finding]:
-        fitted = {sensor.type for sensor in scope.mission.spacecraft.sensors.values()}
+        fitted = scope.mission.spacecraft.sensors.values()
         for kind in self.needs:
-            if kind not in fitted:
+            like = Sensor.kinds[kind].makes
+            if not any(s.type == kind or (like and s.makes == like) for s in fitted):
                 yield Finding(f"{self.law} needs a sensor of type {kind!r}", ("law",))
         for thing in sorted(set(self.wants()) - made_before(self, scope.mission)):
             source = f": put {_SOURCES[thing]} before it" if thing in _SOURCES else ""

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 from pydantic import ValidationError
 
-from missionsim.flight.laws.bdot import BdotDamping, BdotSpinup
+from missionsim.flight.laws.bdot_spinup import BdotDamping, BdotSpinup
 from missionsim.flight.laws.fixed_dipole import FixedDipole
 from missionsim.mission.flight import LawSettings
 from missionsim.mission.model import Mission

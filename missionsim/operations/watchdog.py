@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from missionsim.flight.laws.bdot import BdotDamping
+from missionsim.flight.laws.bdot_spinup import BdotDamping
 from missionsim.flight.laws.fixed_dipole import FixedDipole
 from missionsim.mission.flight import LawSettings, Watchdog
 from missionsim.operations.computer import Computer

@@ -1,32 +1,23 @@
-"""A campaign flown into its folder: runs.csv, campaign.json and the page."""
+"""A campaign's folder: runs.csv, campaign.json and the page."""
 
 import shlex
 from collections.abc import Callable, Iterator
-from contextlib import closing
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from missionsim.campaign.design import Design
 from missionsim.campaign.journal import Journal, journal_in
-from missionsim.campaign.summary import Case, Standing, summarize
-from missionsim.campaign.workers import locally, on_cluster
+from missionsim.campaign.running import CampaignResult, complete
+from missionsim.campaign.summary import Case, Standing
 from missionsim.mission.model import Mission
 from missionsim.mission.problems import InputError, Problem
 from missionsim.reports.campaign_page import campaign_page
 from missionsim.reports.folder import provenance
 from missionsim.reports.publish import publish
 from missionsim.reports.text import write_csv
-from missionsim.verification.outcome import overall
 
 INDEX, MAX_RUNS = "campaign.json", 10_000_000
-
-
-@dataclass(frozen=True)
-class CampaignResult:
-    verdict: str
-    runs: int
-    cases: tuple[Case, ...]
 
 
 def replay_command(folder: Path, run: int | str, case: str) -> str:
@@ -51,33 +42,7 @@ def run_campaign(
         raise InputError(Problem(f"expected 1 to {MAX_RUNS:,}, found {runs}", "--runs"))
     folder, design = Path(folder), Design.checked(mission)
     with journal_in(folder, mission, (INDEX, "runs.csv", "report.html")) as journal:
-        if left := [record.run for record in journal.beyond(runs) if record.verdict != "pass"]:
-            message = f"the folder has run {max(left)}, which did not pass and would be left out"
-            raise InputError(Problem(f"{message}. Give {max(left) + 1} or more.", "--runs"))
-        total = runs * len(design.cases)
-        done = sum(journal.has(run, case) for run in range(runs) for case in design.cases)
-        jobs = (
-            (run, case)
-            for run in range(runs)
-            for case in design.cases
-            if not journal.has(run, case)
-        )
-        count = min(workers or _cores(), total - done)
-        tell = progress or (lambda done, total: None)
-        tell(done, total)
-        if count:
-            flights = (
-                on_cluster(design, jobs, scheduler) if scheduler else locally(design, jobs, count)
-            )
-            with closing(flights):
-                for record in flights:
-                    journal.add(record)
-                    tell(done := done + 1, total)
-        cases = tuple(
-            summarize(mission, case, (journal.read(run, case) for run in range(runs)), runs)
-            for case in design.cases
-        )
-        result = CampaignResult(overall(case.verdict for case in cases), runs, cases)
+        result = complete(journal, mission, design, runs, workers, scheduler, progress)
         versions = sorted(
             {journal.read(run, case).version for run in range(runs) for case in design.cases}
         )
@@ -89,7 +54,7 @@ def run_campaign(
                 mission,
                 result.verdict,
                 runs,
-                cases,
+                result.cases,
                 origin,
                 lambda k, c: replay_command(Path(), k, c),
             )
@@ -99,16 +64,10 @@ def run_campaign(
         publish(
             folder,
             INDEX,
-            summary | {"provenance": origin, "cases": list(map(_as_json, cases))},
+            summary | {"provenance": origin, "cases": list(map(_as_json, result.cases))},
             write,
         )
     return result
-
-
-def _cores() -> int:
-    from loky import cpu_count
-
-    return int(cpu_count())
 
 
 def _write_runs(path: Path, mission: Mission, result: CampaignResult, journal: Journal) -> None:

@@ -10,6 +10,7 @@ from missionsim.mission.resolved import flow
 from missionsim.operations.events import KINDS
 from missionsim.operations.signals import scope_of
 from missionsim.reports.schema import FAMILIES, schema
+from missionsim.reports.text import raw_table
 
 
 def reference() -> str:
@@ -66,20 +67,16 @@ def reference() -> str:
     blocks += [
         "## Signals",
         "A mission has those that its parts and laws give. An event's exist only at its epochs.",
-        _rows(("Signal", "Unit", "Known", "Meaning"), rows),
+        raw_table(("Signal", "Unit", "Known", "Meaning"), rows),
         "## Events",
-        _rows(
+        raw_table(
             ("Event", "Subject", "Meaning"), ((f"`{name}`", *kind) for name, kind in KINDS.items())
         ),
         "## What a law sees",
         "All is SI, in body axes unless it says. Flags are 1 or 0. Commands start a period at 0.",
-        _rows(("Field", "Shape", "Kind", "Meaning"), fields),
+        raw_table(("Field", "Shape", "Kind", "Meaning"), fields),
     ]
     return "\n\n".join(filter(None, blocks)) + "\n"
-
-
-def _rows(header: tuple[str, ...], rows: Any) -> str:
-    return "\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows))
 
 
 def _prose(definition: dict[str, Any]) -> str:
@@ -163,4 +160,4 @@ def _table(definition: dict[str, Any], definitions: dict[str, Any], skipped: Any
         for name, key in definition["properties"].items()
         if name not in skipped
     ]
-    return _rows(("Key", "Value", "Default", "Meaning"), rows) if rows else ""
+    return raw_table(("Key", "Value", "Default", "Meaning"), rows) if rows else ""

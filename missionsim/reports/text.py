@@ -41,8 +41,12 @@ def markdown(text: Any) -> str:
 
 
 def markdown_table(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
-    lines = [map(markdown, header), ["---"] * len(header), *(map(markdown, row) for row in rows)]
-    return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+    return raw_table([*map(markdown, header)], (map(markdown, row) for row in rows)) + "\n"
+
+
+def raw_table(header: Sequence[str], rows: Iterable[Iterable[str]]) -> str:
+    """Return a table of cells that are Markdown already."""
+    return "\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows))
 
 
 def inert(cell: Any) -> Any:
