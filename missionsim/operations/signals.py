@@ -132,7 +132,7 @@ def _flight(mission: Mission) -> Iterator[Entry]:
         ("attitude_error", "goal", "deg", "The whole turn from the true goal; else NaN."),
         ("attitude_estimate_error", "attitude", "deg", "Estimate to truth; NaN with none."),
         ("azimuth_estimate_error", "attitude", "deg", "The part of that about the spin axis."),
-        ("rate_estimate_error", "rate", "deg/s", "Size of the estimated less the true rate."),
+        ("rate_estimate_error", "rate", "deg/s", "Estimate to truth; NaN with none."),
         ("sun_estimate_error", "sun", "deg", "From that of `sun_from_cells`; NaN with none."),
     ):
         if source in made:

@@ -22,9 +22,10 @@ def monitor(truth: Record, sky: Record, io: Record, own: Record) -> None:
         truth.pointing_error = angle(to_inertial(q, row(io.goal_axes, 0)), aim(io, 0, r, v, sun))
         truth.attitude_error = angle_of(miss(io, q, r, v, sun))
     if truth.t == io.t:  # An estimate is of the moment of its tick.
-        truth.rate_estimate_error = norm(sub(vector(io.rate), vector(truth.rate)))
         truth.attitude_estimate_error = truth.azimuth_estimate_error = math.nan
-        truth.sun_estimate_error = math.nan
+        truth.sun_estimate_error = truth.rate_estimate_error = math.nan
+        if not math.isnan(io.rate_size):
+            truth.rate_estimate_error = norm(sub(vector(io.rate), vector(truth.rate)))
         if io.sun_valid:
             truth.sun_estimate_error = angle(
                 to_inertial(q, vector(io.sun)), vector_at(sky.sun, truth.u)

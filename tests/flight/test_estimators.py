@@ -118,7 +118,7 @@ def test_navigation_finds_the_apsides_of_an_ellipse(bench):
 def test_an_estimate_that_does_not_exist_yet_passes_nothing(bench):
     mission = bench(
         "separation={rate: [5 deg/s, 0 deg/s, 0 deg/s], activation_delay: 1 min}",
-        "requirements=[{id: A, eventually: estimated_rate < 1 deg/s or fix_age < 1 s, within: 30 s},"
+        "requirements=[{id: A, eventually: estimated_rate < 1 deg/s or fix_age < 1 s or rate_estimate_error < 9 deg/s, within: 30 s},"
         " {id: B, always: estimated_rate > 1 deg/s, during: rate_known}]",
     )
     early, later = missionsim.run(mission).requirements
