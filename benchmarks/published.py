@@ -78,10 +78,8 @@ def dande() -> Iterator[Figure]:
         start=_wait("nutation <= 0.5 deg", held_for="1 min"),
         end=_wait(f"nutation <= {0.5 / math.e} deg", held_for="1 min"),
     )
-    hours, remark = (
-        _since(found["end"], found["start"]) / 3600,
-        "As flown. Tables 5.2 and 6.2 disagree",
-    )
+    hours = _since(found["end"], found["start"]) / 3600
+    remark = "As flown. Tables 5.2 and 6.2 disagree"
     yield Figure("Time constant with the friction of table 6.2", "h", hours, 8.63, remark)
     air = "{model: exponential, density: 1.5e-11 kg/m^3, radius: 6728.14 km, scale_height: 1e6 km}"
     field = "environment.magnetic_field={model: dipole, g10: -30380 nT}"

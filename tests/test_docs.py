@@ -66,7 +66,8 @@ def spin_up(result):
 
 whole, halved = flown(), flown("timeline=[{{at: 0 s, fault: halved, target: rod_x}}]")
 assert spin_up(whole) and spin_up(halved) == pytest.approx(spin_up(whole) / 2, rel=0.01)
-assert [o.measured for o in whole.requirements] == pytest.approx([0.2 * 0.5**2, 0, 0])
+power, error, unbalanced = (o.measured for o in whole.requirements)
+assert (round(power, 9), error, round(unbalanced, 12)) == (0.2 * 0.5**2, 0, 0)
 dead = flown("separation.rate=[3 deg/s, 0 deg/s, 0 deg/s]", "timeline=[{{at: 2 s, fault: dead, target: meter}}]")
 assert dead.requirements[1].measured == pytest.approx(3, rel=0.01)
 """

@@ -55,10 +55,11 @@ ESTIMATES: Fields = {
     "apogee": ((), "The highest."),
     "from_perigee": ((), "Angle from the lowest place, 0 to pi."),
 }
-#: These are signals, and a zero that nothing has measured could pass a check or end a mode.
+#: Any single number may be a signal, and a zero that nothing has measured could pass a check or
+#: end a mode. A flag's name ends in `_valid`, and its zero means no.
 UNKNOWN = (
-    *("field_size", "spin_rate", "rate_size", "fix_age", "axis_error", "miss_angle"),
-    *("altitude", "latitude", "perigee", "apogee", "from_perigee"),
+    "field_size",
+    *(name for name, (shape, _) in ESTIMATES.items() if not shape and not name.endswith("_valid")),
 )
 #: These are zero at the start of each period, and laws add to them.
 COMMANDS: Fields = {

@@ -4,9 +4,10 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from missionsim.mission.campaign import within
 from missionsim.mission.document import Table, assign, copied, place_of
 from missionsim.mission.model import Mission
-from missionsim.mission.problems import InputError, Problem
+from missionsim.mission.problems import InputError, Problem, dotted
 from missionsim.mission.spacecraft import Spacecraft
 
 
@@ -21,14 +22,14 @@ def designed_craft(mission: Mission, tree: Table) -> Spacecraft | None:
         return InputError(*(Problem(message, *place, "as_designed") for message in messages))
 
     for path, value in tree["as_designed"].items():
-        if path.split(".")[0] != "spacecraft":
+        if not within(path, "spacecraft"):
             raise refusal(f"expected a key such as 'spacecraft.inertia', found {path!r}")
         assign(believed, path, copied(value), place)
     try:
         craft = Spacecraft.model_validate(believed["spacecraft"])
     except ValidationError as error:
-        faults = ((".".join(map(str, ("spacecraft", *d["loc"]))), d["msg"]) for d in error.errors())
-        raise refusal(*(f"{path}: {reason}" for path, reason in faults)) from None
+        faults = (f"{dotted(('spacecraft', *d['loc']))}: {d['msg']}" for d in error.errors())
+        raise refusal(*faults) from None
     if _parts(craft) != _parts(mission.spacecraft):
         raise refusal("the design must have the same parts as the spacecraft")
     return craft
@@ -36,9 +37,9 @@ def designed_craft(mission: Mission, tree: Table) -> Spacecraft | None:
 
 def keep_as_designed(tree: Table, path: str) -> None:
     """Have flight software and the ground go on believing what is now at this dotted key."""
-    names = path.split(".")
-    if names[0] != "spacecraft":
+    if not within(path, "spacecraft"):
         return
+    names = path.split(".")
     node: Any = tree
     taken: list[str] = []
     while names and isinstance(node, dict) and "unit" not in node:  # A list is kept whole.

@@ -49,9 +49,10 @@ class Part:
     sequel: "Part | None" = None
 
 
-def _law(step: Callable[..., None], fields: dict[str, Any]) -> Part:
+def _part(step: Callable[..., None], fields: dict[str, Any], *sees: np.dtype[Any]) -> Part:
+    """Compile a function of these records and then its own."""
     own = record_of(fields)
-    return Part(routine(step, IO, own.dtype), own)
+    return Part(routine(step, *sees, own.dtype), own)
 
 
 def _calls(parts: Sequence[Part]) -> NDArray[np.int64]:
@@ -107,8 +108,7 @@ class Plant:
         self._sensors: dict[str, tuple[SensorModel, Part]] = {}
         for name, sensor in mission.spacecraft.sensors.items():
             assert isinstance(sensor, SensorModel)
-            own = record_of(sensor.record(mission, name))
-            part = Part(routine(type(sensor).sense, TRUTH, SEGMENT, IO, own.dtype), own)
+            part = _part(type(sensor).sense, sensor.record(mission, name), TRUTH, SEGMENT, IO)
             self._sensors[name] = sensor, part
         self._loggers = {name: part for name, (s, part) in self._sensors.items() if s.logs}
         self._laws: Sequence[Part] = ()
@@ -116,10 +116,9 @@ class Plant:
         self._monitors: list[Part] = []
         if any(law.uses_models or law.provides() for law in laws_of(mission)):
             ephemeris = all(sensor.type != "gps" for sensor in mission.spacecraft.sensors.values())
-            own = record_of({"ephemeris": ephemeris, "spin_axis": mission.spacecraft.spin_axis})
-            self._models, self._monitors = (
-                [Part(routine(f, TRUTH, SEGMENT, IO, own.dtype), own)] for f in (models, monitor)
-            )
+            fields = {"ephemeris": ephemeris, "spin_axis": mission.spacecraft.spin_axis}
+            self._models = [_part(models, fields, TRUTH, SEGMENT, IO)]
+            self._monitors = [_part(monitor, fields, TRUTH, SEGMENT, IO)]
         self.heading = Heading() if mission.spacecraft.thrusters else None
         if self.heading:
             self._monitors.append(Part(self.heading.address, self.heading.own))
@@ -209,10 +208,10 @@ class Plant:
         assert isinstance(law, Law)
         known = self._mission.designed
         if not isinstance(law, PythonLaw):
-            return _law(type(law).step, law.record(known))
+            return _part(type(law).step, law.record(known), IO)
         own, completion = record_of(law.record(known)), law.completion(known)
         user = OwnLaw(law, self.module_of(law.file), self.io, own[0])
-        sequel = _law(complete_estimates, completion) if completion else None
+        sequel = _part(complete_estimates, completion, IO) if completion else None
         return Part(user.address, own, user, sequel)
 
     def run_laws(self, laws: Sequence[Part]) -> None:
