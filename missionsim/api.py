@@ -1,7 +1,7 @@
 """Load a mission and fly it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,14 +14,18 @@ from missionsim.mission.files import locate
 from missionsim.mission.loader import read_mission
 from missionsim.mission.model import Mission
 from missionsim.mission.section import Scope
+from missionsim.operations.balance import Balance
 from missionsim.operations.block import Block
 from missionsim.operations.events import Event
 from missionsim.operations.schedule import Contact
 from missionsim.operations.signals import scope_of
+from missionsim.verification.cut_short import asks_for_reentry
 from missionsim.verification.judge import Judge
-from missionsim.verification.outcome import Outcome, overall
+from missionsim.verification.outcome import Outcome, mission_verdict
 from missionsim.verification.series import Series
 
+#: The name of the reservation for a re-entry. Each of the others has the name of a balance.
+REENTRY = "re-entry"
 #: These have no sudden peaks, so their plots need not see every step.
 SMOOTH = ("rate", "axis_error", "nutation", "state_of_charge", "altitude", "wheel_momentum")
 
@@ -55,16 +59,27 @@ class Result:
     contacts: tuple[Contact, ...] = ()
     #: If `output.ccsds`: times with positions and velocities, and times with quaternions.
     ephemerides: tuple[tuple[Array, Array], tuple[Array, Array]] | None = None
+    #: The run's checks on itself.
+    balances: tuple[Balance, ...] = ()
+    #: Why the mission cannot pass whatever its requirements came to, by a short name for each.
+    reservations: dict[str, str] = field(default_factory=dict)
 
     @property
     def verdict(self) -> str:
-        return overall(outcome.verdict for outcome in self.requirements)
+        return mission_verdict(self.requirements, self.reservations)
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """What is doubtful in the run, beside the mission's own warnings."""
-        unplayed = (event.detail for event in self.events if event.event == "never_played")
-        found = [f"the timeline's entry {detail} never happened" for detail in unplayed]
+        found = list(self.reservations.values())
+        for event in self.events:
+            if event.event == "never_played":
+                found.append(f"the timeline's entry {event.detail} never happened")
+            elif event.event == "no_effect":
+                found.append(f"nothing felt the fault {event.detail}")
+        if flat := [event.t_s for event in self.events if event.event == "brownout"]:
+            times = "once," if len(flat) == 1 else f"{len(flat)} times, first"
+            found.append(f"the battery ran flat {times} after {flat[0] / 3600:.2f} h")
         if self.ephemerides and (last_s := self.ephemerides[1][0][-1]) < self.end_s - 11:
             found.append(f"attitude.aem stops at {last_s / 3600:.0f} h, at its limit of size")
         return tuple(found)
@@ -91,7 +106,8 @@ def run(mission: Mission, *, progress: Callable[[float], None] | None = None) ->
 class JudgedRun:
     """A simulation with its judge.
 
-    A `brief` one gives only `outcomes`. A `hasty` one ends as soon as they are decided.
+    A `brief` one gives only `outcomes`. A `hasty` one ends as soon as they are decided, unless the
+    spacecraft might yet re-enter.
     """
 
     def __init__(
@@ -105,34 +121,73 @@ class JudgedRun:
         from missionsim.environment.orbit import period_of
         from missionsim.operations.simulation import Simulation
 
-        self._mission, self._progress, self._hasty = mission, progress, hasty
-        scope, times = (
-            scope_of(mission),
-            (mission.duration, period_of(mission), mission.flight.period),
+        self._mission = mission
+        self._progress = progress
+        self._scope = scope_of(mission)
+        self.judge = Judge(
+            mission.requirements,
+            self._scope,
+            duration_s=mission.duration,
+            orbit_s=period_of(mission),
+            tick_s=mission.flight.period,
+            resolution=resolution,
         )
-        self.judge = Judge(mission.requirements, scope, *times, resolution)
-        plotted = (name for name in plotted_signals(scope) if not brief)
+        plotted = [] if brief else plotted_signals(self._scope)
         self._envelopes = {name: self.judge.follow(name, name in SMOOTH) for name in plotted}
-        self.simulation = Simulation(mission, self._observe, brief)
+        self.simulation = Simulation(mission, self._observe, brief, self.judge.watched)
+        self._hasty = hasty
 
-    def outcomes(self) -> tuple[tuple[Outcome, ...], tuple[Event, ...]]:
+    def outcomes(self) -> Result:
+        """Fly to the end, and return a result with no telemetry, plots or ephemerides."""
         events = self.simulation.finish()
-        return self.judge.finish(self.simulation.engine.end_s, events), events
+        end_s = self.simulation.engine.end_s
+        balances = self.simulation.accounts.balances()
+        breaches = {b.name: _breach_in_words(b) for b in balances if not b.holds}
+        note = f"the run failed its own check of {', '.join(breaches)}" if breaches else ""
+        outcomes = self.judge.finish(end_s, events, note)
+        return Result(
+            mission=self._mission,
+            end_s=end_s,
+            requirements=outcomes,
+            events=events,
+            telemetry={},
+            contacts=tuple(self.simulation.team.contacts),
+            balances=balances,
+            reservations=breaches | self._unasked_reentry(events),
+        )
 
     def finish(self) -> Result:
-        flown, (outcomes, events) = self.simulation, self.outcomes()
-        logs = (
-            flown.telemetry(),
-            self._envelopes,
-            flown.track(),
-            tuple(flown.team.contacts),
-            flown.ephemerides(),
+        return replace(
+            self.outcomes(),
+            telemetry=self.simulation.telemetry(),
+            envelopes=self._envelopes,
+            track=self.simulation.track(),
+            ephemerides=self.simulation.ephemerides(),
         )
-        return Result(self._mission, flown.engine.end_s, outcomes, events, *logs)
+
+    def _unasked_reentry(self, events: Sequence[Event]) -> dict[str, str]:
+        reentry = next((event for event in events if event.event == "reentry"), None)
+        if reentry is None:
+            return {}
+        rules = (rule for rule in self._mission.requirements if not rule.waiver)
+        if any(asks_for_reentry(rule, self._scope) for rule in rules):
+            return {}
+        flown = f"{reentry.t_s / 3600:.2f} h of the {self._mission.duration / 3600:g} h to be flown"
+        return {REENTRY: f"the spacecraft re-entered after {flown}, and no requirement asks it to"}
 
     def _observe(self, block: Block) -> None:
         self.judge.observe(block)
         if self._hasty and self.judge.decided:
-            self.simulation.engine.end_s = min(self.simulation.engine.end_s, block.t[-1])
+            self._hasty = False
+            if self.simulation.stays_in_orbit():
+                self.simulation.engine.stop_soon()
         if self._progress:
             self._progress(block.t[-1])
+
+
+def _breach_in_words(balance: Balance) -> str:
+    if balance.error is None:
+        return f"{balance.account}, so no requirement passes"
+    sizes = f"{balance.error:.3g} {balance.unit}, where {balance.allowed:.3g} is allowed"
+    breach = f"the {balance.name} is out of balance by {sizes} ({balance.account})"
+    return f"{breach}, so no requirement passes"

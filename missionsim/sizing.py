@@ -115,9 +115,10 @@ def _actuators(mission: Mission, disturbance: float, field: float) -> list[Line]
             Line(name, wheel.torque, "N m", f"{_times(wheel.torque, disturbance)} the disturbances")
         )
     for name, damper in craft.dampers.items():
-        basis = f"{damper.rotor_inertia:.4g} kg m^2, friction {damper.friction_in(craft):.3g} N m s"
+        friction = mission.damper_friction(name)
+        basis = f"{damper.rotor_inertia:.4g} kg m^2, friction {friction:.3g} N m s"
         if damper.friction is None:
-            decay_s = damper.decay_time_in(craft)
+            decay_s = damper.decay_time_in(craft, friction)
             basis += "; nutation grows, about this minor axis" * (decay_s < 0)
             lines.append(Line(f"{name}: time constant", abs(decay_s), "h", basis))
     for name, thruster in craft.thrusters.items():

@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
@@ -13,6 +13,7 @@ from typing import BinaryIO
 from filelock import FileLock, Timeout
 
 from missionsim.api import load
+from missionsim.campaign.fingerprint import code_fingerprint
 from missionsim.campaign.record import Record
 from missionsim.mission.model import Mission
 from missionsim.mission.problems import InputError, Problem
@@ -22,10 +23,14 @@ JOURNAL, _FORMAT = "runs.jsonl", {"missionsim_campaign": 1}
 
 
 class Journal:
+    """It may hold runs flown by several versions of the code, but gives those of only one."""
+
     def __init__(self, stream: BinaryIO, path: Path) -> None:
         self._stream, self._synced = stream, time.monotonic()
-        #: Where each record starts, by case and run.
-        self._places: dict[str, dict[int, int]] = {}
+        #: The fingerprint of the code whose runs it gives.
+        self.code = code_fingerprint()
+        #: Where each record starts, by code, case and run.
+        self._places: dict[str, dict[str, dict[int, int]]] = {}
         stream.seek(0)
         place = len(stream.readline())
         for line, text in enumerate(stream, 2):
@@ -33,33 +38,52 @@ class Journal:
                 stream.truncate(place)
                 break
             try:
-                record = Record(**json.loads(text))
-                self._places.setdefault(record.case, {})[record.run] = place
+                self._note(_parsed(text), place)
             except (ValueError, TypeError):
                 message = "this line is damaged. Delete it, and its run is flown again."
                 raise InputError(Problem(message, str(path), line)) from None
             place += len(text)
 
+    def _note(self, record: Record, place: int) -> None:
+        self._places.setdefault(record.code, {}).setdefault(record.case, {})[record.run] = place
+
+    @property
+    def has_other_code(self) -> bool:
+        """Whether it holds runs that it does not give."""
+        return bool(self._places.keys() - {self.code})
+
+    def choose_code(self, runs: int, cases: Collection[str]) -> None:
+        """Give this code's runs, unless some are lacking and another code flew them all."""
+        for code in (code_fingerprint(), *reversed(self._places)):
+            self.code = code
+            if all(self.has(run, case) for case in cases for run in range(runs)):
+                return
+        self.code = code_fingerprint()
+
     def has(self, run: int, case: str) -> bool:
-        return run in self._places.get(case, ())
+        return run in self._places.get(self.code, {}).get(case, ())
 
     def beyond(self, runs: int) -> Iterator[Record]:
         """Yield the records of run `runs` and later."""
-        for case, places in self._places.items():
+        for case, places in self._places.get(self.code, {}).items():
             yield from (self.read(run, case) for run in places if run >= runs)
 
     def add(self, record: Record) -> None:
         place = self._stream.seek(0, os.SEEK_END)
         self._stream.write(json.dumps(asdict(record), separators=(",", ":")).encode() + b"\n")
         self._stream.flush()
-        self._places.setdefault(record.case, {})[record.run] = place
+        self._note(record, place)
         if time.monotonic() > self._synced + 5:
             os.fsync(self._stream.fileno())
             self._synced = time.monotonic()
 
     def read(self, run: int, case: str) -> Record:
-        self._stream.seek(self._places[case][run])
-        return Record(**json.loads(self._stream.readline()))
+        self._stream.seek(self._places[self.code][case][run])
+        return _parsed(self._stream.readline())
+
+
+def _parsed(line: bytes) -> Record:
+    return Record(**({"code": ""} | json.loads(line)))
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import base64
 import gc
+import hashlib
 import itertools
 import math
 from dataclasses import dataclass, field
@@ -12,14 +13,18 @@ import numpy as np
 from missionsim import __version__
 from missionsim.api import JudgedRun
 from missionsim.campaign.design import Design
+from missionsim.campaign.fingerprint import code_fingerprint
 from missionsim.mission.loader import mission_of
 from missionsim.mission.problems import InputError
+from missionsim.operations.faults import REACHES_NOTHING
 from missionsim.operations.signals import scope_of
-from missionsim.verification.outcome import Outcome, overall
+from missionsim.verification.outcome import Outcome
 from missionsim.verification.series import Series
 
 #: Each run keeps the extremes of what its checks watch in this many spans of time.
 SPANS = 96
+#: The error of a run that crashed starts so if the fault is in a user's file, and not in ours.
+USERS_ERROR = "InputError: "
 _flown = itertools.count()
 
 
@@ -35,9 +40,15 @@ class Record:
     requirements: dict[str, list[Any]] = field(default_factory=dict)
     #: By label: the unit, the constant limits, the lows and the highs packed, and the duration.
     envelopes: dict[str, list[Any]] = field(default_factory=dict)
-    #: The entries of its timeline that had not acted when it ended.
+    #: The entries of its timeline that had not acted when it ended, or had nothing to act on.
     unplayed: list[str] = field(default_factory=list)
     version: str = __version__
+    #: The fingerprint of the code that flew it. Empty if that was version 0.1.0.
+    code: str = field(default_factory=code_fingerprint)
+    #: Why it cannot pass, whatever its requirements came to.
+    reservations: dict[str, str] = field(default_factory=dict)
+    #: A digest of how the flight went, which is the same for two runs only if nothing varied.
+    flight: str = ""
 
 
 def fly_one(design: Design, run: int, case: str) -> Record:
@@ -56,9 +67,13 @@ def fly_one(design: Design, run: int, case: str) -> Record:
         flight = JudgedRun(
             mission, resolution=SPANS, brief=True, hasty=design.settings.stop_when_decided
         )
-        outcomes, events = flight.outcomes()
+        result = flight.outcomes()
+    except InputError as error:  # From a user's own code.
+        return Record(run, case, "crashed", drawn, f"{USERS_ERROR}{error}")
     except Exception as error:  # It is counted and listed, and its replay shows the traceback.
         return Record(run, case, "crashed", drawn, f"{type(error).__name__}: {error}")
+    outcomes = result.requirements
+    events = result.events
     if mission.separation.rate is None:
         (rate,) = (event.values for event in events if event.event == "separation")
         drawn |= {f"tip_off.{name} [deg/s]": math.degrees(value) for name, value in rate.items()}
@@ -66,10 +81,20 @@ def fly_one(design: Design, run: int, case: str) -> Record:
         o.id: [o.verdict, o.unwaived or o.verdict, o.measured, o.limit, o.margin, o.unit]
         for o in outcomes
     }
-    unplayed = [event.detail for event in events if event.event == "never_played"]
-    verdict = overall(outcome.verdict for outcome in outcomes)
+    unplayed = [event.detail for event in events if event.event in ("never_played", "no_effect")]
+    unplayed += [w.message for w in mission.warnings if w.message.startswith(REACHES_NOTHING)]
+    history = [(event.t_s, event.event) for event in events]
+    ending = flight.simulation.engine.plant.truth_bytes()
     return Record(
-        run, case, verdict, drawn, "", figures, _envelopes(outcomes, mission.duration), unplayed
+        run,
+        case,
+        result.verdict,
+        drawn,
+        requirements=figures,
+        envelopes=_envelopes(outcomes, mission.duration),
+        unplayed=unplayed,
+        reservations=result.reservations,
+        flight=hashlib.sha256(repr((history, figures)).encode() + ending).hexdigest()[:12],
     )
 
 

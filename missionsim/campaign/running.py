@@ -5,7 +5,9 @@ from contextlib import closing
 from dataclasses import dataclass
 
 from missionsim.campaign.design import Design
+from missionsim.campaign.fingerprint import code_fingerprint
 from missionsim.campaign.journal import Journal
+from missionsim.campaign.record import USERS_ERROR
 from missionsim.campaign.summary import Case, summarize
 from missionsim.campaign.workers import locally, on_cluster
 from missionsim.mission.model import Mission
@@ -18,6 +20,21 @@ class CampaignResult:
     verdict: str
     runs: int
     cases: tuple[Case, ...]
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def worst(self) -> tuple[int, str]:
+        """The number and the case of the worst run of all."""
+        case = min(self.cases, key=lambda case: case.worst.rank)
+        return case.worst.run, case.name
+
+    @property
+    def internal_errors(self) -> int:
+        """The number of runs that crashed through no fault of the user's files."""
+        unflown = (row for case in self.cases for row in case.unflown)
+        return sum(
+            kind == "crashed" and not why.startswith(USERS_ERROR) for _, kind, why in unflown
+        )
 
 
 def complete(
@@ -29,6 +46,7 @@ def complete(
     scheduler: str | None,
     progress: Callable[[int, int], None] | None,
 ) -> CampaignResult:
+    journal.choose_code(runs, design.cases)
     if left := [record.run for record in journal.beyond(runs) if record.verdict != "pass"]:
         message = f"the folder has run {max(left)}, which did not pass and would be left out"
         raise InputError(Problem(f"{message}. Give {max(left) + 1} or more.", "--runs"))
@@ -44,13 +62,24 @@ def complete(
         flights = on_cluster(design, jobs, scheduler) if scheduler else locally(design, jobs, count)
         with closing(flights):
             for record in flights:
+                if record.code != journal.code:
+                    message = "missionsim was changed while the campaign ran. Start it again."
+                    raise InputError(Problem(message))
                 journal.add(record)
                 tell(done := done + 1, total)
     cases = tuple(
         summarize(mission, case, (journal.read(run, case) for run in range(runs)), runs)
         for case in design.cases
     )
-    return CampaignResult(overall(case.verdict for case in cases), runs, cases)
+    warnings = [f"in {c.name}, {w}" if c.name else w for c in cases for w in c.warnings]
+    if journal.code != code_fingerprint():
+        warnings.append(
+            "these runs were flown by another version of missionsim, and may not replay the same."
+            " Ask for more runs, or choose a new folder, to fly them all with this one"
+        )
+    elif count and journal.has_other_code:
+        warnings.append("runs by another version of missionsim were set aside, and flown again")
+    return CampaignResult(overall(case.verdict for case in cases), runs, cases, tuple(warnings))
 
 
 def _cores() -> int:

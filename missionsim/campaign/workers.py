@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 
 from missionsim import __version__
 from missionsim.campaign.design import Design
+from missionsim.campaign.fingerprint import code_fingerprint
 from missionsim.campaign.record import Record, fly_one
 from missionsim.mission.problems import InputError, Problem
 
@@ -116,11 +117,11 @@ def on_cluster(design: Design, jobs: Iterator[Job], address: str) -> Generator[R
                     if isinstance(future.exception(), KilledWorker)
                     else future.result()
                 )
-                if record.version != __version__:
-                    raise ImportError(f"a worker has version {record.version}")
+                if record.code != code_fingerprint():
+                    raise ImportError(f"a worker has {record.version}, code {record.code}")
                 yield record
         except Exception as error:
-            advice = f"The scheduler and each worker need missionsim {__version__}."
+            advice = f"Each worker needs missionsim {__version__}, code {code_fingerprint()}."
             raise refuse(
                 f"the cluster failed: {error!r:.300}. {advice} The runs so far are saved."
             ) from None

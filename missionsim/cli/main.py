@@ -1,4 +1,7 @@
-"""The commands. Exit status 0: all is well; 1: a requirement did not pass; 2: bad input."""
+"""The commands.
+
+Exit status 0: all is well; 1: the mission did not pass; 2: bad input; 3: a fault in missionsim.
+"""
 
 import atexit
 import gc
@@ -7,6 +10,7 @@ import json
 import re
 import shlex
 import sys
+import traceback
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -26,6 +30,7 @@ app = typer.Typer(
 )
 
 MAX_ERRORS = 200
+BAD_INPUT, INTERNAL_ERROR = 2, 3
 
 MissionFile = Annotated[str, typer.Argument(help="A mission file, or the name of a shipped one.")]
 Settings = Annotated[
@@ -126,6 +131,9 @@ def campaign(
         say(f"Stopped. The runs so far are saved in {folder}, and the same command resumes.")
         raise typer.Exit(130) from None
     show_campaign(loaded.name, result, folder)
+    if result.internal_errors:
+        print(f"internal error in {result.internal_errors} of the runs.", file=sys.stderr)
+        raise typer.Exit(INTERNAL_ERROR)
     raise typer.Exit(result.verdict != "pass")
 
 
@@ -215,4 +223,9 @@ def main() -> None:
         lines = str(error).split("\n")
         more = [f"and {len(lines) - MAX_ERRORS} more"] * (len(lines) > MAX_ERRORS)
         print(printable("\n".join(lines[:MAX_ERRORS] + more)), file=sys.stderr)
-        sys.exit(2)
+        sys.exit(BAD_INPUT)
+    except Exception:
+        traceback.print_exc()
+        advice = "It says nothing of the mission. Please report it, with the lines above."
+        print(f"internal error in missionsim {missionsim.__version__}. {advice}", file=sys.stderr)
+        sys.exit(INTERNAL_ERROR)

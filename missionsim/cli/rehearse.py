@@ -30,9 +30,12 @@ def rehearse(
         while rehearsal.now_s < round(start_s, 3) and not rehearsal.over:
             rehearsal.advance(min(start_s, rehearsal.now_s + 3600))
             progress(rehearsal.now_s)
+    console = Console(rehearsal, speed)
     with suppress(KeyboardInterrupt):
-        Console(rehearsal, speed).run()
+        console.run()
     say(f"Your actions are saved. To repeat the rehearsal: {again}")
+    if console.return_code:  # Textual has shown the error, and the run cannot be trusted after it.
+        raise RuntimeError("the console stopped on an error")
     say("Flying the rest of the mission for the debrief.")
     result = rehearsal.finish()
     save(result, folder)

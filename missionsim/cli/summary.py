@@ -3,12 +3,12 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from missionsim.api import Result
+from missionsim.api import REENTRY, Result
 from missionsim.cli.terminal import console, say, show_table, verdict_text
 from missionsim.mission.units import parse_unit
 from missionsim.reports.compare import Comparison
 from missionsim.reports.document import Document
-from missionsim.reports.matrix import as_tree, figures, tally
+from missionsim.reports.matrix import as_tree, figures, grounds
 from missionsim.reports.text import elapsed, figure, printable
 
 if TYPE_CHECKING:
@@ -27,12 +27,14 @@ def show_result(result: Result) -> None:
     ]
     more = [(f"and {len(phases) - MAX_PHASES} more", "", "")] * (len(phases) > MAX_PHASES)
     show_table(["Phase", "From", "To"], phases[:MAX_PHASES] + more)
-    if any(event.event == "reentry" for event in result.events):
+    if REENTRY not in result.reservations and any(e.event == "reentry" for e in result.events):
         say(f"The spacecraft re-entered after {result.end_s / 3600:.2f} h.")
     for warning in result.warnings:
         say(f"warning: {warning}", "yellow")
     if not result.requirements:
         say("The mission has no requirements to judge.")
+        if result.reservations:
+            console.print(f"{printable(result.mission.name)}:", verdict_text(result.verdict))
         return
     tree = [
         (d, o) for d, o in as_tree(result.requirements) if o.check or o.verdict != "not_simulated"
@@ -46,14 +48,13 @@ def show_result(result: Result) -> None:
             first = o.violations and o.violations[0]
             when = first and f"first broken at {elapsed(first.start_s)} in {first.mode}"
             say(f"{o.id}: {'; '.join(text for text in (o.note, when) if text)}")
-    name, counts = printable(result.mission.name), tally(result.requirements)
+    name, counts = printable(result.mission.name), grounds(result)
     console.print(f"{name}:", verdict_text(result.verdict), f"({counts})", soft_wrap=True)
 
 
 def show_campaign(name: str, result: "CampaignResult", folder: Path) -> None:
     from missionsim.reports.campaign import replay_command
 
-    worst: tuple[float, int, str] = (2.0, 0, "")
     for case in result.cases:
         checked = [s for s in case.requirements if s.outcome.check]
         say(
@@ -73,7 +74,9 @@ def show_campaign(name: str, result: "CampaignResult", folder: Path) -> None:
             (
                 [
                     *(s.outcome.id, verdict_text(s.outcome.verdict), f"{100 * s.pass_rate:.5g} %"),
-                    "{:.4g}-{:.4g}%".format(*(100 * end for end in s.interval)),
+                    "{:.4g}-{:.4g}%".format(*(100 * end for end in s.interval))
+                    if case.varied
+                    else "–",
                     *(figure(s.percentiles[level], s.unit, True) for level in (0, 50)),
                     s.worst[0],
                 ]
@@ -83,16 +86,13 @@ def show_campaign(name: str, result: "CampaignResult", folder: Path) -> None:
         for s in (s for s in checked if s.outcome.note):
             say(f"{s.outcome.id}: {s.outcome.note}")
         if case.unplayed:
-            say(
-                f"{len(case.unplayed)} runs ended before one of their faults or commands had acted."
-            )
+            say(f"{len(case.unplayed)} runs had a fault or a command that never acted.")
         for run, kind, error in case.unflown[:5]:
             say(f"Run {run}, {kind}: {error}")
-        worst = min(
-            [worst, *((s.pass_rate, s.worst[0], case.name) for s in checked)], key=lambda w: w[0]
-        )
+    for warning in result.warnings:
+        say(f"warning: {warning}", "yellow")
     console.print(f"{printable(name)}:", verdict_text(result.verdict), soft_wrap=True)
-    say(f"To replay a run: {replay_command(folder, *worst[1:])}")
+    say(f"To replay a run: {replay_command(folder, *result.worst)}")
     say(f"The report is {folder / 'report.html'}")
 
 

@@ -25,6 +25,9 @@ from missionsim.mission.orbit import EARTH_RADIUS, EARTH_RATE, MU_EARTH
 
 ZONALS = (1.08262668e-3, -2.53265649e-6, -1.61962159e-6)  # J2 to J4 of EGM96
 STEP_S = 5.0
+#: Drag takes at most about this part of the speed in one step, however thick the air.
+MAX_SLOWING = 0.02
+SEA_LEVEL_DENSITY = 1.225  # kg/m^3
 
 
 def period_of(mission: Mission) -> float:
@@ -40,12 +43,17 @@ def forces_record(mission: Mission, pole: Array) -> Any:
 
 
 @inlined
+def _density(air: Vector, r: Vector) -> float:
+    return min(SEA_LEVEL_DENSITY, air[0] * math.exp(min((air[1] - norm(r)) / air[2], 700.0)))
+
+
+@inlined
 def ram(pole: Vector, air: Vector, r: Vector, v: Vector) -> Vector:
     """Return the dynamic pressure. `air` is a density, its radius and a scale height."""
     if not air[0]:
         return ZERO
     wind = add_scaled(v, -EARTH_RATE, cross(pole, r))
-    return scale(0.5 * air[0] * math.exp((air[1] - norm(r)) / air[2]) * norm(wind), wind)
+    return scale(0.5 * _density(air, r) * norm(wind), wind)
 
 
 @inlined
@@ -74,9 +82,15 @@ def _flown(
     model: Record, air: Vector, thrust: Vector, r: Vector, v: Vector, span_s: float
 ) -> tuple[Vector, Vector]:
     """Return the state this much later, by Runge-Kutta steps. The orbit stops at the surface."""
-    steps = math.ceil(abs(span_s) / STEP_S)
-    for _ in range(steps if norm(r) > EARTH_RADIUS else 0):
-        h, a, u, dr, dv = span_s / steps, ZERO, v, ZERO, ZERO
+    while span_s and norm(r) > EARTH_RADIUS:
+        frequency = 1 / STEP_S
+        if air[0]:
+            wind = add_scaled(v, -EARTH_RATE, cross(vector(model.pole), r))
+            slowing_rate = 0.5 * model.ballistic * _density(air, r) * norm(wind)
+            frequency = max(frequency, slowing_rate / MAX_SLOWING)
+        h = span_s / max(1, math.ceil(abs(span_s) * frequency - 1e-9))
+        span_s -= h
+        a, u, dr, dv = ZERO, v, ZERO, ZERO
         for lead, weight in ((0.0, 1 / 6), (0.5, 1 / 3), (0.5, 1 / 3), (1.0, 1 / 6)):
             place, u = add_scaled(r, lead * h, u), add_scaled(v, lead * h, a)
             a = _acceleration(model, air, thrust, place, u)

@@ -21,12 +21,15 @@ from missionsim.environment.trajectory import Trajectory
 from missionsim.mission.environment import Msis
 from missionsim.mission.ground import Station
 from missionsim.mission.model import Mission
+from missionsim.mission.orbit import EARTH_RADIUS
 
 #: The segments in a chunk. A burn has its chunk made again, so with thrusters they are fewer.
 SEGMENTS, WITH_THRUSTERS = 2160, 360
 KEPT_S = 4 * 86400
 #: The path and the air along it are found in turn until the path moves less than this.
 SETTLED = 3e3
+#: A fall from orbit takes many turns, since each settles only a little more of it.
+MAX_ATTEMPTS = 60
 
 
 @dataclass(frozen=True)
@@ -132,17 +135,21 @@ class Environment:
         model, forces = mission.environment.atmosphere, forces_record(mission, to_fixed[0, 2])
         air, thrust = still_air(mission, len(t)), changes[:, 1:].copy()
         air[:, 0] *= changes[:, 0]
-        for attempt in range(5):
+        lowest = EARTH_RADIUS + mission.environment.reentry_altitude
+        for attempt in range(MAX_ATTEMPTS):
             if self._given:
                 r[:], v[:] = np.moveaxis(self._trajectory.states(t), 1, 0)
             else:
                 r[0], v[0] = self._starts[number]
                 propagate(forces, air, thrust, r, v)
-            moved = np.abs(np.linalg.norm(r, axis=1) - air[:, 1]).max()
+            radii = np.linalg.norm(r, axis=1)
+            # What follows the re-entry is no part of the run.
+            flown = np.logical_and.accumulate(np.append(True, radii[:-1] > lowest))
+            moved = np.abs(radii - air[:, 1])[flown].max()
             if (
                 not (isinstance(model, Msis) and mission.spacecraft.shape)
                 or moved < SETTLED
-                or attempt == 4
+                or attempt == MAX_ATTEMPTS - 1
             ):
                 break
             air = msis_air(mission, model, t, np.einsum("nij,nj->ni", to_fixed, r))

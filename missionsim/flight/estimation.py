@@ -1,5 +1,6 @@
 """What the estimators share: the vectors that they see, Euler's equation, and a Kalman filter."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -53,6 +54,7 @@ class VectorLaw(Law):
     """An estimator that compares measured directions with their models."""
 
     uses_models = True
+    may_read = ("sun_sensor", "star_tracker", "magnetometer")
 
     sun_error: Angle = key("The error that it expects of the Sun's direction.", "1 deg", gt=0)
     field_error: Angle = key("Likewise of the field's.", "1 deg", gt=0)
@@ -75,9 +77,9 @@ class VectorLaw(Law):
 @inlined
 def sighting(io: Record, own: Record, i: int) -> tuple[float, Vector, Vector]:
     """Return a vector's weight, or 0 if it is not seen, and its body and inertial directions."""
-    if i == 0 and io.sun_valid:
+    if i == 0 and io.sun_valid and norm(vector(io.sun_model)) > 0.0:
         return own.weights[0], vector(io.sun), vector(io.sun_model)
-    if i == 1 and io.field_valid and io.field_size > 0.0:
+    if i == 1 and io.field_valid and io.field_size * norm(vector(io.field_model)) > 0.0:
         return own.weights[1], unit(vector(io.field)), unit(vector(io.field_model))
     if i > 1 and io.stars_valid:
         return own.weights[i], row(io.stars, i - 2), AXES[i - 2]
@@ -91,9 +93,19 @@ def give_rate(io: Record, own: Record, w: Vector) -> None:
 
 
 @inlined
+def forget_rate(io: Record) -> None:
+    store(io.rate, ZERO)
+    io.rate_size = math.nan
+    io.spin_rate = math.nan
+    io.rate_valid = 0.0
+
+
+@inlined
 def give_attitude(io: Record, q: Quaternion) -> None:
     store_quaternion(io.attitude, normalized(q))
-    io.attitude_valid, io.fix_age = 1.0, 0.0 if io.fix_valid else io.fix_age + io.period
+    io.attitude_valid = 1.0
+    if io.fix_valid:
+        io.fix_age = 0.0
 
 
 def dynamics_record(mission: Mission) -> dict[str, Any]:

@@ -9,7 +9,7 @@ MAX_CELLS = 16
 Fields = dict[str, tuple[int | tuple[int, ...], str]]
 
 READINGS: Fields = {
-    "t": ((), "Time since separation."),
+    "t": ((), "Time since separation, by the spacecraft's clock."),
     "period": ((), "Time between runs of the laws."),
     "field": (3, "The magnetometer's reading; NaN while the rods have their turn."),
     "field_size": ((), "The size of its last reading."),
@@ -20,17 +20,18 @@ READINGS: Fields = {
     "cells": (MAX_CELLS, "Each Sun cell's output, 1 in full light square on."),
     "stars": ((3, 3), "A star tracker's directions of the inertial x, y and z axes."),
     "stars_valid": ((), "Whether it has them."),
-    "charge": ((), "The battery's state of charge."),
-    "rod_sent": (MAX_ACTUATORS, "The command that each rod's driver gave in the last period."),
-    "wheel_momentum": (3, "The wheels' momentum against the body, from their speeds."),
-    "wheel_load": ((), "The fullest wheel's momentum over its limit."),
-    "sin_latitude": ((), "Sine of the geocentric latitude, from the on-board ephemeris."),
-    "position": (3, "In GCRS, from GPS if there is one, or else from that ephemeris."),
+    "charge": ((), "The battery's state of charge, from its gauge."),
+    "rod_sent": (MAX_ACTUATORS, "The command that each rod's driver was given in the last period."),
+    "wheel_momentum": (3, "The wheels' momentum against the body, from their tachometers."),
+    "wheel_load": ((), "The fastest wheel's measured speed over its limit."),
+    "sin_latitude": ((), "Sine of the geocentric latitude, from the on-board ephemeris; else NaN."),
+    "position": (3, "In GCRS, from GPS if there is one, or else from that ephemeris; else zero."),
     "velocity": (3, "Likewise."),
-    "sun_model": (3, "Unit vector to the Sun in GCRS, from the on-board model."),
+    "sun_model": (3, "Unit vector to the Sun in GCRS, from the on-board model; else zero."),
     "field_model": (3, "The field in GCRS, likewise."),
 }
-#: Laws fill these, and a reset empties them: to NaN if they are in UNKNOWN, or else to zero.
+#: Laws fill these. A reset empties them, as does the end of the last law that kept one up to date:
+#: to NaN if they are in UNKNOWN, or else to zero.
 ESTIMATES: Fields = {
     "known_field": (3, "The last valid `field`, or what `field_rate_filter` predicts."),
     "spin_rate": ((), "Rate about the spin axis."),
@@ -61,6 +62,15 @@ UNKNOWN = (
     "field_size",
     *(name for name, (shape, _) in ESTIMATES.items() if not shape and not name.endswith("_valid")),
 )
+#: The fields that a law keeps up to date if it provides each of these. `fix_age` is not among
+#: them, since it goes on growing.
+PRODUCT_FIELDS = {
+    "rate": ("rate", "rate_size", "rate_valid", "spin_rate"),
+    "fix": ("fix", "fix_valid"),
+    "attitude": ("attitude", "attitude_valid"),
+    "goal": ("goal_set", "miss", "miss_angle", "goal_rate"),
+    "sun": ("sun_valid",),
+}
 #: These are zero at the start of each period, and laws add to them.
 COMMANDS: Fields = {
     "rod": (MAX_ACTUATORS, "Each rod's dipole, as a fraction from -1 to 1."),

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 from missionsim.compiled.jit import inlined
 from missionsim.compiled.records import Record
+from missionsim.flight.io import PRODUCT_FIELDS
 from missionsim.mission.flight import LawSettings
 from missionsim.mission.model import Mission
 from missionsim.mission.names import RodName
@@ -26,7 +27,9 @@ _SOURCES = {
 
 def on_board(field: str, unit: str | None, doc: str) -> SignalInfo:
     """Describe a signal that a law gives, from a field of `io`. A flag has no unit."""
-    return SignalInfo(doc, unit or "", on_board=True, place=f"io.{field}", flag=unit is None)
+    return SignalInfo(
+        doc, unit or "", on_board=True, place=f"io.{field}", flag=unit is None, sampled=True
+    )
 
 
 class Law(LawSettings):
@@ -34,6 +37,8 @@ class Law(LawSettings):
 
     #: The types of sensor that it reads. Another type that `makes` the same will do.
     needs: ClassVar[tuple[str, ...]] = ()
+    #: Those that it reads if they are fitted.
+    may_read: ClassVar[tuple[str, ...]] = ()
     #: What it takes from the laws before it, and what it provides for those after.
     uses: ClassVar[tuple[str, ...]] = ()
     makes: ClassVar[tuple[str, ...]] = ()
@@ -48,6 +53,25 @@ class Law(LawSettings):
     def provides(self) -> tuple[str, ...]:
         return self.makes
 
+    def reads_sensor(self, sensor: Sensor) -> bool:
+        return any(_will_do(sensor, kind) for kind in (*self.needs, *self.may_read))
+
+    @property
+    def reads_tachometers(self) -> bool:
+        return "wheels" in self.wants()
+
+    @property
+    def maintains(self) -> frozenset[str]:
+        """The fields of `io` that go stale without it."""
+        fields = {name for thing in self.provides() for name in PRODUCT_FIELDS.get(thing, ())}
+        fields |= {str(info.place).removeprefix("io.") for info in self.signals.values()}
+        return frozenset(fields - {"fix_age"})
+
+    @property
+    def estimator(self) -> bool:
+        """Whether it carries an estimate forward in time, and so must run once for each tick."""
+        return not self.maintains.isdisjoint({"rate_valid", "attitude_valid", "fix", "perigee"})
+
     def record(self, mission: Mission) -> dict[str, Any]:
         """Return the fields of `own` as the law starts: its parameters and its memory."""
         raise NotImplementedError
@@ -55,12 +79,17 @@ class Law(LawSettings):
     def findings(self, scope: Scope) -> Iterator[Finding]:
         fitted = scope.mission.spacecraft.sensors.values()
         for kind in self.needs:
-            like = Sensor.kinds[kind].makes
-            if not any(s.type == kind or (like and s.makes == like) for s in fitted):
+            if not any(_will_do(sensor, kind) for sensor in fitted):
                 yield Finding(f"{self.law} needs a sensor of type {kind!r}", ("law",))
         for thing in sorted(set(self.wants()) - made_before(self, scope.mission)):
             source = f": put {_SOURCES[thing]} before it" if thing in _SOURCES else ""
             yield Finding(f"{self.law} needs the {thing}, and nothing gives it{source}", ("law",))
+
+
+def _will_do(sensor: Sensor, kind: str) -> bool:
+    """Return whether a sensor is of this type, or makes what that type makes."""
+    like = Sensor.kinds[kind].makes
+    return sensor.type == kind or bool(like and sensor.makes == like)
 
 
 def laws_of(mission: Mission) -> list[Law]:
@@ -87,6 +116,10 @@ class RodLaw(Law):
     latitude_below: Latitude = key("Act only this near the equator, geocentric.", "90 deg", ge=0)
     latitude_above: Latitude = key("Act only this far from the equator.", "0 deg", ge=0)
 
+    @property
+    def has_band(self) -> bool:
+        return self.latitude_above > 0 or self.latitude_below < math.pi / 2
+
     def findings(self, scope: Scope) -> Iterator[Finding]:
         yield from super().findings(scope)
         if self.latitude_above >= self.latitude_below:
@@ -102,7 +135,9 @@ class RodLaw(Law):
 
 @inlined
 def in_band(io: Record, own: Record) -> bool:
-    return bool(own.sin_low <= abs(io.sin_latitude) <= own.sin_high)
+    """With no latitude known, only a law that acts everywhere does."""
+    everywhere = own.sin_low <= 0.0 and own.sin_high >= 1.0
+    return bool(everywhere or own.sin_low <= abs(io.sin_latitude) <= own.sin_high)
 
 
 @inlined

@@ -37,6 +37,8 @@ def designed_craft(mission: Mission, tree: Table) -> Spacecraft | None:
 
 def keep_as_designed(tree: Table, path: str) -> None:
     """Have flight software and the ground go on believing what is now at this dotted key."""
+    if within(path, "power.array") and (tree["power"].get("array") or {}).get("panels"):
+        _keep_cell_normals(tree)
     if not within(path, "spacecraft"):
         return
     names = path.split(".")
@@ -45,8 +47,20 @@ def keep_as_designed(tree: Table, path: str) -> None:
     while names and isinstance(node, dict) and "unit" not in node:  # A list is kept whole.
         taken.append(names.pop(0))
         node = node.get(taken[-1])
+    _keep(tree, ".".join(taken), node)
+
+
+def _keep_cell_normals(tree: Table) -> None:
+    """Sun cells with no normals of their own are the panels, so flight software knows of those."""
+    normals = [panel["normal"] for panel in tree["power"]["array"]["panels"].values()]
+    for name, sensor in tree["spacecraft"]["sensors"].items():
+        if sensor["type"] == "sun_cells" and not sensor.get("normals"):
+            _keep(tree, f"spacecraft.sensors.{name}.normals", normals)
+
+
+def _keep(tree: Table, path: str, value: Any) -> None:
     kept = Table()
-    kept.update({".".join(taken): copied(node)} | (tree.get("as_designed") or {}))
+    kept.update({path: copied(value)} | (tree.get("as_designed") or {}))
     tree["as_designed"] = kept
 
 

@@ -85,9 +85,9 @@ class Damper(Section):
         root = math.sqrt(ratio**2 - 4) * (1 if thick else -1)
         return self.rotor_inertia * frequency * (ratio + root) / 2
 
-    def decay_time_in(self, craft: Any) -> float:
+    def decay_time_in(self, craft: Any, friction: float) -> float:
         """Return the time constant of small nutation at `at_rate`, negative if it grows."""
-        (p, strength), c = self._coupling(craft), self.friction_in(craft) / self.rotor_inertia
+        (p, strength), c = self._coupling(craft), friction / self.rotor_inertia
         return (p * p + c * c) / (strength * p * c) if abs(strength) > 1e-15 else math.inf
 
     def _coupling(self, craft: Any) -> tuple[float, float]:

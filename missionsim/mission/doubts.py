@@ -6,10 +6,10 @@ from contextlib import suppress
 
 import numpy as np
 
-from missionsim.mission.expression import thresholds
-from missionsim.mission.problems import Finding
+from missionsim.mission.expression import OnBoardCondition, thresholds
+from missionsim.mission.problems import Finding, Key
 from missionsim.mission.section import Scope
-from missionsim.mission.terms import Compare
+from missionsim.mission.terms import Compare, Test
 
 #: A law that acts this late in a turn has lost half of its torque.
 MAX_LAG = math.pi / 3
@@ -26,6 +26,26 @@ def fastest_rate(scope: Scope) -> float:
             limits = (thresholds(p) for p in way.when.read(scope).parts() if isinstance(p, Compare))
             rates += [edges[0] for name, edges in limits if name.endswith("_rate")]
     return max(map(abs, rates))
+
+
+def flight_conditions(scope: Scope) -> Iterator[tuple[Key, Test]]:
+    """Yield each condition that flight software tests, after its key."""
+    flight = scope.mission.flight
+    written: list[tuple[Key, OnBoardCondition | None]] = []
+    for name, mode in flight.modes.items():
+        here = ("flight", "modes", name)
+        written += [((*here, "next", i), way.when) for i, way in enumerate(mode.next)]
+        written.append(((*here, "burn"), mode.burn.when if mode.burn else None))
+    for name, rule in flight.protection.items():
+        here = ("flight", "protection", name)
+        written.append((here, rule.when))
+        written.append(((*here, "recover"), rule.recover.when if rule.recover else None))
+    for name, stream in scope.mission.recorder.streams.items():
+        written.append((("recorder", "streams", name), stream.when))
+    for key, condition in written:
+        with suppress(ValueError):  # The condition reports its own faults.
+            if condition:
+                yield (*key, "when"), condition.read(scope)
 
 
 def doubts(scope: Scope) -> Iterator[Finding]:
@@ -48,6 +68,10 @@ def doubts(scope: Scope) -> Iterator[Finding]:
         yield Finding(
             f"{message} before a law acts. Shorten this.", ("flight", "period"), doubt=True
         )
+    for key, test in flight_conditions(scope):
+        if "clock_error" in test.signals:
+            message = "flight software cannot know its clock's error, and takes it for zero"
+            yield Finding(message, key, doubt=True)
     blinded = any(getattr(sensor, "stray", 0) for sensor in craft.sensors.values())
     for name, mode in flight.modes.items():
         if (

@@ -72,6 +72,7 @@ def mission_of(tree: Table, scope_of: Callable[[Mission], Scope]) -> Mission:
             raise InputError(*error.problems, *_behind(tree, scope_of)) from None
         with _gathering(rest):
             design = designed_craft(mission, tree)
+            mission = mission.read_from(tree, (), design)
         doubts += checked(mission, scope_of(mission), tree)
     faults += (p for p in rest if not any(re.fullmatch(keys, p.key) for keys in excused))
     if faults:

@@ -116,6 +116,20 @@ class Mission(Section):
         """The mission as flight software and the ground know it."""
         return self.model_copy(update={"spacecraft": self._design}) if self._design else self
 
+    def damper_friction(self, name: str) -> float:
+        """Return a damper's friction. Raises ValueError.
+
+        A time constant is met in the spacecraft as designed. An error in the build, of the body or
+        of the ring, does not retune it.
+        """
+        damper = self.spacecraft.dampers[name]
+        design = self.designed.spacecraft
+        if damper.time_constant is None or name not in design.dampers:
+            return damper.friction_in(self.spacecraft)
+        drawn = design.dampers[name]
+        ring = {"axis": drawn.axis, "inertia": drawn.rotor_inertia}
+        return damper.model_copy(update=ring).friction_in(design)
+
     def read_from(
         self, written: Table, warnings: tuple[Problem, ...], design: Spacecraft | None
     ) -> Self:

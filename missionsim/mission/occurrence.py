@@ -1,7 +1,7 @@
 """Events as people name them: `activation`, `third aos at boulder`, `spin-up ends`."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,9 +21,13 @@ class Occurrence:
     def matches(self, event: Any) -> bool:
         return bool(event.event == self.kind and self.subject in ("", event.subject))
 
-    def among(self, events: Iterable[Any]) -> list[Any]:
-        found = [event for event in events if self.matches(event)]
+    def places_in(self, events: Sequence[Any]) -> list[int]:
+        """Return where in the log the events of this name are."""
+        found = [i for i, event in enumerate(events) if self.matches(event)]
         return found[self.ordinal - 1 : self.ordinal] if self.ordinal else found
+
+    def among(self, events: Sequence[Any]) -> list[Any]:
+        return [events[i] for i in self.places_in(events)]
 
 
 def parse_occurrence(text: str, events: Mapping[str, tuple[str, ...]]) -> Occurrence:

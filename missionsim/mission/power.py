@@ -26,11 +26,12 @@ class SolarArray(Section):
 
 
 class Battery(Section):
-    """A store of energy. When it is empty the actuators stop."""
+    """A store of energy. When it runs flat, everything stops until it has recharged."""
 
     capacity: Annotated[float, Unit("Wh")] = key("Energy when full.", gt=0)
     initial: Fraction = key("State of charge at separation.", 1)
     efficiency: Fraction = key("Part of the surplus power that is stored.", 0.9)
+    restart: Fraction = key("State of charge at which a brown-out ends.", "10 %", gt=0)
 
 
 class Load(Section):
@@ -40,6 +41,13 @@ class Load(Section):
     modes: tuple[ModeName, ...] | None = key("Modes in which it is on. Left out, all.", None)
     in_contact: bool = key("On only during a worked pass.", False)
     adc: bool = key("Count it in `adc_power`, with the rods, wheels and sensors.", False)
+    transmitter: bool | None = key(
+        "Nothing comes down while it is shed or switched off. Left out, as `in_contact`.", None
+    )
+
+    @property
+    def transmits(self) -> bool:
+        return self.in_contact if self.transmitter is None else self.transmitter
 
 
 class Shedding(Section):
@@ -71,3 +79,15 @@ class PowerSystem(Section):
     loads: dict[str, Load] = key("Loads other than rods and sensors, by name.", {})
     shedding: Shedding | None = key("Load shedding.", None)
     rod_duty: RodDuty | None = key("Duty-cycle limit of the rods.", None)
+
+    def findings(self, scope: Scope) -> Iterator[Finding]:
+        craft = scope.mission.spacecraft
+        powers = [
+            *(rod.watts for rod in craft.rods.values()),
+            *(part.power for part in craft.sensors.values()),
+            *(part.power for part in craft.thrusters.values()),
+        ]
+        draws_power = self.loads or craft.wheels or any(powers)
+        if not self.battery and draws_power and (self.array or self.loads):
+            message = "there is none, so nothing here can run out of power, even in eclipse"
+            yield Finding(message, ("battery",), doubt=True)

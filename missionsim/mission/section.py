@@ -38,6 +38,11 @@ class SignalInfo:
     delayed: bool = False
     #: Whether it is true or false, and so a condition by itself.
     flag: bool = False
+    #: If flight software has it from a gauge or a model that can be wrong, while requirements see
+    #: the truth: `io.` and the field of that reading, or the name under which an actor holds it.
+    reading: str | None = None
+    #: Whether an event may show in it only once flight software has next run.
+    sampled: bool = False
 
 
 @dataclass(frozen=True)

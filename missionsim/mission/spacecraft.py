@@ -128,7 +128,12 @@ class Spacecraft(Section):
     wheels: dict[str, Wheel] = key("Reaction wheels, by name.", {}, max_length=MAX_ACTUATORS)
     thrusters: dict[str, Thruster] = key("Thrusters, by name.", {}, max_length=MAX_ACTUATORS)
     dampers: dict[str, Damper] = key("Ring dampers on independent axes, by name.", {}, max_length=3)
-    sensors: dict[str, Sensor] = key("Sensors, by name.", {}, max_length=16)
+    sensors: dict[str, Sensor] = key(
+        "Sensors, by name. Of two of a type, flight software reads the first, unless that type says"
+        " otherwise.",
+        {},
+        max_length=16,
+    )
 
     @property
     def actuators(self) -> list[str]:
@@ -153,7 +158,7 @@ class Spacecraft(Section):
             yield Finding("the axes must be independent. Merge rings on one axis.", ("dampers",))
         for name, damper in self.dampers.items():
             try:
-                damper.friction_in(self)
+                scope.mission.damper_friction(name)
             except ValueError as error:
                 yield Finding(
                     str(error), ("dampers", name, "ring" if damper.ring else "time_constant")
@@ -172,4 +177,4 @@ class Separation(Section):
     max_rate: Rate = key(
         "A drawn rate has any direction, and a size uniform up to this.", "0 deg/s", ge=0
     )
-    activation_delay: Duration = key("Time until the flight software starts.", "0 s")
+    activation_delay: Duration = key("Time until the spacecraft switches on.", "0 s")

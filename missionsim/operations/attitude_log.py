@@ -38,9 +38,8 @@ class AttitudeLog:
         self._pieces: list[tuple[Array, Array]] = []
         self._rows = 0
 
-    def observe(self, block: Block, end_s: float) -> None:
-        block = block.until(end_s)
-        if len(block.t) and self._rows < MAX_ROWS:
+    def observe(self, block: Block) -> None:
+        if self._rows < MAX_ROWS:
             kept = np.empty(len(block.t), np.int64)
             kept = kept[: _choose(self._memory, block.t, block.stop_s, block.trace["rate"], kept)]
             self._last = block.t[-1:].copy(), block.trace["attitude"][:, -1:].astype(np.float32)

@@ -1,115 +1,214 @@
-"""A stretch of the run at every step of the integrator, from which signals are computed."""
+"""The state of the run at chosen moments, from which signals are computed."""
 
-import math
-from bisect import bisect_right
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 
-from missionsim.compiled.jit import kernel
 from missionsim.compiled.records import Array
-from missionsim.compiled.rotations import to_body
-from missionsim.compiled.vectors import cross, dot, norm, row
 from missionsim.environment.world import Environment
 from missionsim.mission.model import Mission
+from missionsim.mission.terms import Aggregate, Compare, Signal, Term, Test
 from missionsim.operations.events import Event
+from missionsim.operations.held import Held
+from missionsim.operations.interpolation import attitude_between
+
+Formula: TypeAlias = Callable[["Samples"], Array]
 
 
-class Held:
-    """A value that actors set, with its history. Between settings it changes at a steady rate."""
+class Continuous:
+    """The formula of a signal that can be followed inside a step, from time and attitude alone."""
 
-    def __init__(self) -> None:
-        self._times, self._lines = [0.0], [(0.0, 0.0)]
+    def __call__(self, samples: "Samples") -> Array:
+        raise NotImplementedError
 
-    @property
-    def slope(self) -> float:
-        return self._lines[-1][1]
-
-    def value(self, now_s: float) -> float:
-        return self._lines[-1][0] + self.slope * (now_s - self._times[-1])
-
-    def set(self, t_s: float, value: float, slope: float) -> None:
-        self._times.append(t_s)
-        self._lines.append((value, slope))
-
-    def at(self, t_s: Array) -> Array:
-        """Return its value at each of these times, which are in order."""
-        span = slice(bisect_right(self._times, t_s[0]) - 1, bisect_right(self._times, t_s[-1]))
-        times, (values, slopes) = self._times[span], np.array(self._lines[span], float).T
-        counts = np.diff(np.searchsorted(t_s, times), append=len(t_s))
-        if not slopes.any():
-            return values.repeat(counts)
-        return values.repeat(counts) + slopes.repeat(counts) * (t_s - np.repeat(times, counts))
+    def turning_times(self, rows: "Samples") -> Array:
+        """Return the times between these rows at which it has a maximum or a minimum."""
+        return np.zeros(0)
 
 
-@dataclass
-class Block:
-    """`block[name]` is a signal in SI units. Each value holds until the next step."""
+@dataclass(frozen=True)
+class Sources:
+    """All but the trace that signals are computed from."""
 
     mission: Mission
     world: Environment
-    formulas: Mapping[str, Callable[["Block"], Array]]
+    formulas: Mapping[str, Formula]
     held: Mapping[str, Held]
-    events: Sequence[Event]
-    trace: dict[str, Array]
-    stop_s: float
 
-    t: Array = field(init=False)
-    _values: dict[str, Array] = field(init=False, default_factory=dict)
 
-    def __post_init__(self) -> None:
-        self.t = self.trace["t"]
+class Samples:
+    """`samples[name]` is a signal in SI units, at each of the times `t`."""
+
+    def __init__(self, sources: Sources, trace: dict[str, Array]) -> None:
+        self.sources = sources
+        self.trace = trace
+        self.t = trace["t"]
+        self._values: dict[str, Array] = {}
 
     def __getitem__(self, name: str) -> Array:
         if name not in self._values:
-            self._values[name] = self.formulas[name](self)
+            self._values[name] = self._compute(name)
         return self._values[name]
 
-    def until(self, end_s: float) -> "Block":
-        if self.stop_s <= end_s:
-            return self
-        count = np.searchsorted(self.t, end_s, "right")
-        trace = {name: values[..., :count] for name, values in self.trace.items()}
-        return replace(self, trace=trace, stop_s=end_s)
+    def _compute(self, name: str) -> Array:
+        return self.sources.formulas[name](self)
+
+    @property
+    def attitude(self) -> Array:
+        return self.trace["attitude"]
+
+    def held(self, name: str) -> Array:
+        """Return a signal that actors set."""
+        return self.sources.held[name].at(self.t)
+
+    def sky(self, name: str) -> Array:
+        """Return a field of the environment's table, a row to a time."""
+        if (key := f"sky.{name}") not in self._values:
+            self._values[key] = self.sources.world.sample(name, self.t)
+        return self._values[key]
+
+
+class BeforeEvents(Samples):
+    """The state in which each of some events happened. `places` are theirs in the log."""
+
+    def __init__(self, sources: Sources, trace: dict[str, Array], places: Sequence[int]) -> None:
+        super().__init__(sources, trace)
+        self.places = places
+
+    def held(self, name: str) -> Array:
+        return self.sources.held[name].before(self.t, self.places)
+
+
+class InsideSteps(Samples):
+    """The state at times between rows. A signal that is not continuous keeps its step's value."""
+
+    def __init__(self, rows: Samples, t_s: Array) -> None:
+        super().__init__(rows.sources, {"t": t_s})
+        self._rows = rows
+        self.steps = np.searchsorted(rows.t, t_s, "right") - 1
+
+    def _compute(self, name: str) -> Array:
+        formula = self.sources.formulas[name]
+        return formula(self) if isinstance(formula, Continuous) else self._rows[name][self.steps]
 
     @cached_property
-    def sparse(self) -> "Block":
+    def attitude(self) -> Array:
+        rows = self._rows
+        return attitude_between(rows.t, rows.attitude, rows.trace["rate"], self.steps, self.t)
+
+
+class MoreRows(Samples):
+    """Rows, with others added at these times inside their steps."""
+
+    def __init__(self, rows: Samples, t_s: Array) -> None:
+        self._rows = rows
+        self._added = InsideSteps(rows, t_s)
+        self._positions = self._added.steps + 1 + np.arange(len(t_s))
+        self._original = np.ones(len(rows.t) + len(t_s), bool)
+        self._original[self._positions] = False
+        super().__init__(rows.sources, {"t": self._merged(rows.t, t_s)})
+
+    def _compute(self, name: str) -> Array:
+        return self._merged(self._rows[name], self._added[name])
+
+    def _merged(self, original: Array, added: Array) -> Array:
+        values = np.empty(len(self._original))
+        values[self._original] = original
+        values[self._positions] = added
+        return values
+
+
+class Block:
+    """A stretch of the run. `block[name]` is a signal at each step, and holds until the next.
+
+    The last of `rows` is no step of this block: it marks the end, and starts the next block.
+    """
+
+    def __init__(
+        self, rows: Samples, events: Sequence[Event], before_events: BeforeEvents | None
+    ) -> None:
+        self._rows = rows
+        #: All that have been logged so far.
+        self.events = events
+        #: For the events since the last block that a check has asked for.
+        self.before_events = before_events
+        self.t = rows.t[:-1]
+        self.stop_s = float(rows.t[-1])
+        self._with_peaks: dict[frozenset[str], tuple[Array, Samples]] = {}
+
+    def __getitem__(self, name: str) -> Array:
+        return self._rows[name][:-1]
+
+    @cached_property
+    def trace(self) -> dict[str, Array]:
+        return {name: values[..., :-1] for name, values in self._rows.trace.items()}
+
+    @property
+    def world(self) -> Environment:
+        return self._rows.sources.world
+
+    @cached_property
+    def sparse(self) -> Samples:
         """Every fourth step, which is enough to draw the motion: it turns 0.5 rad at most."""
         trace = {name: values[..., ::4] for name, values in self.trace.items()}
         dense = {name: trace[name].copy() for name in ("t", "attitude", "rate", "momentum")}
-        return replace(self, trace=trace | dense)
+        return Samples(self._rows.sources, trace | dense)
 
-    def sky(self, name: str) -> Array:
-        """Return a field of the environment's table, a row to a step."""
-        if (key := f"sky.{name}") not in self._values:
-            self._values[key] = self.world.sample(name, self.t)
-        return self._values[key]
+    def resolved(self, expressions: Iterable[Term | Test]) -> "Block":
+        """Return it with steps split so that these expressions miss nothing inside one.
 
-    def cosine(self, axis: Sequence[float], directions: Array) -> Array:
-        """Return the cosine from a body axis to an inertial vector at each step.
-
-        A step in which it peaks gives that peak, so that a spin cannot skip over a narrow cone.
+        A step is split where a continuous signal of theirs peaks, and at the microsecond at which
+        a comparison of one turns.
         """
-        out, edges = np.empty(len(self.t)), np.append(self.t, self.stop_s)
-        _cosines(edges, self.trace["attitude"], self.trace["rate"], tuple(axis), directions, out)
-        return out
+        nodes = [node for expression in expressions for node in expression.walk()]
+        if not (names := self._continuous(nodes)):
+            return self
+        peaks_us, rows = self._peaks(names)
+        turns_us = [
+            self._turns(node, rows)
+            for node in dict.fromkeys(nodes)
+            if isinstance(node, Compare)
+            and self._continuous(node.walk())
+            and not any(isinstance(part, Aggregate) for part in node.walk())
+        ]
+        if any(map(len, turns_us)):
+            rows = MoreRows(self._rows, np.unique(np.concatenate([peaks_us, *turns_us])) / 1e6)
+        return Block(rows, self.events, self.before_events)
 
+    def _continuous(self, nodes: Iterable[Term | Test]) -> frozenset[str]:
+        formulas = self._rows.sources.formulas
+        names = (node.name for node in nodes if isinstance(node, Signal))
+        return frozenset(name for name in names if isinstance(formulas.get(name), Continuous))
 
-@kernel
-def _cosines(t: Array, q: Array, rate: Array, axis: Any, directions: Array, out: Array) -> None:
-    for i in range(len(out)):
-        turn = (q[0, i], q[1, i], q[2, i], q[3, i])
-        target, w = to_body(turn, row(directions, i)), (rate[0, i], rate[1, i], rate[2, i])
-        along, speed2, span = dot(axis, target), dot(w, w), t[i + 1] - t[i]
-        # After a turn by x it is `middle + b cos x + c sin x`, which peaks where tan x = c / b.
-        middle_by_speed2, c_by_speed = dot(axis, w) * dot(target, w), dot(target, cross(w, axis))
-        b_by_speed2 = along * speed2 - middle_by_speed2
-        reach = abs(b_by_speed2) * span * (1.0 + 0.5 * speed2 * span * span)
-        if abs(c_by_speed) < reach and b_by_speed2 * c_by_speed >= 0.0:
-            swing = math.sqrt(b_by_speed2**2 + c_by_speed**2 * speed2)
-            along = (middle_by_speed2 + math.copysign(swing, b_by_speed2)) / speed2
-        cosine = along / norm(target)
-        out[i] = math.copysign(1.0, cosine) if abs(cosine) > 1.0 else cosine
+    def _peaks(self, names: frozenset[str]) -> tuple[Array, Samples]:
+        """Return the microseconds at which these signals peak, and the rows with those added."""
+        if names not in self._with_peaks:
+            rows = self._rows
+            formulas = [rows.sources.formulas[name] for name in names]
+            times = [f.turning_times(rows) for f in formulas if isinstance(f, Continuous)]
+            peaks_us = np.unique(np.rint(np.concatenate(times) * 1e6))
+            peaks_us = peaks_us[rows.t[np.searchsorted(rows.t, peaks_us / 1e6)] != peaks_us / 1e6]
+            more = MoreRows(rows, peaks_us / 1e6) if len(peaks_us) else rows
+            self._with_peaks[names] = peaks_us, more
+        return self._with_peaks[names]
+
+    def _turns(self, comparison: Compare, rows: Samples) -> Array:
+        """Return the first microsecond of each new truth of a comparison, if it lies between rows.
+
+        It is found by bisection. With every peak among the rows, it turns at most once in a step.
+        """
+        true = comparison.holds(rows)
+        steps = np.flatnonzero(true[1:] != true[:-1])
+        before = true[steps]
+        low_us = np.rint(rows.t[steps] * 1e6)
+        high_us = ends_us = np.rint(rows.t[steps + 1] * 1e6)
+        while (high_us - low_us > 1).any():
+            middle_us = np.floor(0.5 * (low_us + high_us))
+            same = comparison.holds(InsideSteps(self._rows, middle_us / 1e6)) == before
+            same |= middle_us == low_us
+            low_us = np.where(same, middle_us, low_us)
+            high_us = np.where(same, high_us, middle_us)
+        return high_us[high_us < ends_us]

@@ -60,8 +60,11 @@ class FlightCommand(Command):
             return None
         return engine.seconds(tag) + (engine.now_s if tag.relative else shift_s)
 
-    def run(self, computer: "Computer", order: Order) -> str | None:
-        """Do it, or return why not."""
+    def refusal(self, computer: "Computer") -> str | None:
+        """Return why it cannot run now."""
+        return None
+
+    def run(self, computer: "Computer", order: Order) -> None:
         raise NotImplementedError
 
 
@@ -71,11 +74,13 @@ class SetMode(FlightCommand, kind="set_mode"):
     target: ModeName = key("The mode.")
     only_from: ModeName | None = key("Reject it in any other mode.", None)
 
-    def run(self, computer: "Computer", order: Order) -> str | None:
+    def refusal(self, computer: "Computer") -> str | None:
         if self.only_from not in (None, computer.mode):
             return f"the mode is {computer.mode}, not {self.only_from}"
-        computer.enter(self.target, "by ground command")
         return None
+
+    def run(self, computer: "Computer", order: Order) -> None:
+        computer.enter(self.target, "by ground command")
 
 
 class SetParameter(FlightCommand, kind="set_parameter"):
@@ -116,10 +121,9 @@ class SetParameter(FlightCommand, kind="set_parameter"):
         for part in (law, *(value for _, value in law if hasattr(value, "findings"))):
             yield from (Finding(f.message, ("value",), f.doubt) for f in part.findings(scope))
 
-    def run(self, computer: "Computer", order: Order) -> str | None:
+    def run(self, computer: "Computer", order: Order) -> None:
         group, law, name = self.target.rsplit(".", 2)
         computer.set_parameter(group, law, name, self.value)
-        return None
 
 
 class RodCommand(FlightCommand):
@@ -130,9 +134,8 @@ class RodCommand(FlightCommand):
     def law(self) -> LawSettings:
         raise NotImplementedError
 
-    def run(self, computer: "Computer", order: Order) -> str | None:
+    def run(self, computer: "Computer", order: Order) -> None:
         computer.run_for(order, self.law(), self.span)
-        return None
 
 
 class FireRod(RodCommand, kind="fire_rod"):
@@ -168,18 +171,15 @@ class SwitchLoad(FlightCommand, kind="switch_load"):
     target: LoadName = key("The load.")
     value: Literal["on", "off", "auto"] = key("`auto` gives it back to the modes.")
 
-    def run(self, computer: "Computer", order: Order) -> str | None:
-        computer.switches[self.target] = self.value
-        computer.switch_loads()
-        return None
+    def run(self, computer: "Computer", order: Order) -> None:
+        computer.bus.command(self.target, self.value)
 
 
 class ClearQueue(FlightCommand, kind="clear_queue"):
     """Drop every time-tagged command on board, and stop any that is running."""
 
-    def run(self, computer: "Computer", order: Order) -> str | None:
+    def run(self, computer: "Computer", order: Order) -> None:
         computer.clear_queue(f"cleared by #{order.number}")
-        return None
 
 
 class DumpRecorder(FlightCommand, kind="dump_recorder"):
@@ -187,17 +187,15 @@ class DumpRecorder(FlightCommand, kind="dump_recorder"):
 
     target: StreamName | None = key("The stream. Left out, all.", None)
 
-    def run(self, computer: "Computer", order: Order) -> str | None:
+    def run(self, computer: "Computer", order: Order) -> None:
         computer.recorder.dump(self.target)
-        return None
 
 
 class SetClock(FlightCommand, kind="set_clock"):
     """Set the spacecraft's clock right."""
 
-    def run(self, computer: "Computer", order: Order) -> str | None:
+    def run(self, computer: "Computer", order: Order) -> None:
         computer.set_clock(0.0, computer.clock_drift)
-        return None
 
 
 class GroundCommand(Command):

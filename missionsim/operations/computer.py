@@ -1,84 +1,150 @@
-"""The flight computer: its mode, its laws, its switches and its clock."""
+"""The flight computer: whether it runs, its mode, its laws and its clock."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from missionsim.mission.flight import OFF, LawSettings, Mode
 from missionsim.operations.commands import Order
-from missionsim.operations.engine import Engine, Procedure
+from missionsim.operations.engine import COMPUTER_RANK, Engine, Procedure
+from missionsim.operations.power import PowerBus
 from missionsim.operations.recorder import Recorder
 from missionsim.operations.sequencer import Sequencer
 from missionsim.plant.plant import Part
 
 
 class Computer:
-    def __init__(self, engine: Engine, recorder: Recorder) -> None:
-        self._engine, self._flight, self.recorder = engine, engine.mission.flight, recorder
+    """It stops the moment that it loses power or is reset, and starts again on a later tick."""
+
+    def __init__(self, engine: Engine, bus: PowerBus, recorder: Recorder) -> None:
+        self._engine = engine
+        self._flight = engine.mission.flight
+        self.bus = bus
+        self.recorder = recorder
         self.sequencer = Sequencer(engine, self)
+        self.running = False
         self.mode = OFF
-        self.activated = self.in_contact = self.shedding = False
-        #: Loads that a command has set to `on`, `off` or `auto`.
-        self.switches: dict[str, str] = {}
+        #: The mode that it is in, or was in as it stopped.
+        self.last_mode = self._flight.start or next(iter(self._flight.modes), OFF)
         self.clock_drift = 0.0
+        self._entered_us = -1
+        self._stopped_us: int | None = None
         self._parameters: dict[tuple[str, str, str], Any] = {}
         self._laws: dict[str, Sequence[LawSettings]] = {"estimation": (), "control": ()}
         self._parts: dict[str, list[Part]] = {"estimation": [], "control": []}
-
-    @property
-    def running(self) -> bool:
-        return self.activated and not self._engine.health.computer_down
+        self.set_clock(0.0, 0.0)
 
     @property
     def settings(self) -> Mode:
         return self._flight.modes.get(self.mode) or Mode.model_validate({})
 
     @property
+    def mode_is_new(self) -> bool:
+        """Whether it began at this instant. Left now, it would be in the log but in no signal."""
+        return self._entered_us == self._engine.now_us
+
+    @property
     def clock_error_s(self) -> float:
-        return self._engine["clock_error"]
+        return self._engine.held_value("clock_error")
 
     def set_clock(self, error_s: float, drift: float) -> None:
+        engine = self._engine
         self.clock_drift = drift
-        self._engine.hold("clock_error", error_s, drift)
+        engine.hold("clock_error", error_s, drift)
+        engine.hold("clock", engine.now_s + error_s, 1.0 + drift)
+        engine.plant.set_clock(error_s - drift * engine.now_s, drift)
+
+    # Starting and stopping.
 
     def activate(self) -> None:
-        engine = self._engine
-        self.activated = True
-        engine.plant.start_sensors()
-        self._load("estimation", self._flight.estimation)
-        engine.log("separation", "activation")
-        self.enter(self._flight.start or next(iter(self._flight.modes), OFF), "at activation")
-        engine.simpy.process(self._transitions())
-        engine.simpy.process(self.sequencer.work())
+        self._engine.log("separation", "activation")
+        if not self._able(activated=True):
+            self._log_reset()
+            self._engine.log("modes", "mode", OFF, "as the computer could not start")
+        self.bus.activate()
+        self.follow_supply()
 
-    def restart(self) -> None:
-        """Stop, or come up again, with nothing but the mode remembered."""
-        if not self.activated:
-            return
+    def follow_supply(self) -> None:
+        """Stop or start, after a change in the power or in a `reset` fault."""
+        engine = self._engine
+        if self.running and not self._able(self.bus.activated):
+            self._stop()
+        elif not self.running and self._able(self.bus.activated):
+            tick_us = engine.plant.tick_us
+            if tick_us == self._stopped_us:
+                tick_us += round(self._flight.period * 1e6)
+            engine.first_at(tick_us / 1e6, COMPUTER_RANK, self._start)
+
+    def _able(self, activated: bool) -> bool:
+        return activated and self.bus.powered and not self._engine.health.computer_down
+
+    def _log_reset(self) -> None:
+        self._stopped_us = self._engine.now_us
+        self._engine.log("computer", "reset", "", "" if self.bus.powered else "in a brown-out")
+
+    def _stop(self) -> None:
+        """Nothing is remembered but the mode."""
+        engine = self._engine
+        self._log_reset()
         self.clear_queue("lost in a reset")
-        self.switches, self._parameters = {}, {}
-        self._engine.plant.forget_estimates()
+        self.running = False
+        self._parameters = {}
+        self.bus.forget_commands()
+        if self.mode != OFF:
+            self._announce(OFF, "as the computer stopped")
+        engine.interrupt_plant()
+        engine.plant.stop_sensors()
+        engine.hold("computer_on", False)
+        self._set_mode(OFF)
+        engine.wake("link")
+
+    def _start(self) -> None:
+        engine = self._engine
+        if self.running or not self._able(self.bus.activated) or engine.now_us == self._stopped_us:
+            return
+        if self._stopped_us is None:
+            mode = self.last_mode
+            engine.log("modes", "mode", mode, "at activation")
+        else:
+            mode = self._flight.after_reset or self.last_mode
+            engine.log("computer", "boot")
+            if mode != OFF:
+                self._announce(mode, "after a reset")
+        self.running = True
+        engine.interrupt_plant()
+        engine.plant.start_sensors()
+        engine.hold("computer_on", True)
         self._load("estimation", self._flight.estimation)
-        if self.running:
-            self._engine.log("computer", "reset")
-            self.enter(self._flight.after_reset or self.mode, "after a reset")
+        self._set_mode(mode)
+        engine.wake("link")
+
+    # Modes and laws.
 
     def enter(self, mode: str, reason: str) -> None:
-        engine, changed = self._engine, mode != self.mode or mode == OFF
-        if changed and self.mode != OFF:
-            engine.log("modes", "mode_end", self.mode)
-        self.mode = mode
-        if (steering := engine.mission.ground.alignment) and mode not in (
-            steering.mode,
-            steering.science_mode,
-        ):
+        """Change mode. To enter the one that it is in starts that afresh, with no event."""
+        if mode != self.mode:
+            self._announce(mode, reason)
+        steering = self._engine.mission.ground.alignment
+        if steering and mode not in (steering.mode, steering.science_mode):
             self.sequencer.clear(f"a plan does not run in {mode}", only_planned=True)
+        self._set_mode(mode)
+
+    def _announce(self, mode: str, reason: str) -> None:
+        self._engine.log("modes", "mode_end", self.mode)
+        self._engine.log("modes", "mode", mode, reason)
+
+    def _set_mode(self, mode: str) -> None:
+        engine = self._engine
+        engine.interrupt_plant()
+        self.mode = mode
+        self._entered_us = engine.now_us
+        if self.running:
+            self.last_mode = mode
         engine.hold("mode", [OFF, *self._flight.modes].index(mode))
         engine.hold("time_in_mode", 0.0, 1.0)
-        engine.plant.alternate(self.settings.alternate)
         self.control(self.settings.control)
-        self.switch_loads()
-        if changed:
-            engine.log("modes", "mode", mode, reason)
+        at_once = [*self._parts["control"], *self.sequencer.parts] if self.running else []
+        engine.plant.enter_mode(self.settings.alternate, at_once)
+        self.bus.follow_mode(mode)
         engine.wake("mode")
 
     def control(self, laws: Sequence[LawSettings]) -> None:
@@ -91,25 +157,10 @@ class Computer:
             self._load(kind, self._laws[kind])
 
     def run_for(self, order: Order, law: LawSettings, span_s: float) -> None:
-        self._engine.simpy.process(self.sequencer.run_for(order, law, span_s))
+        self.sequencer.run_for(order, law, span_s)
 
     def clear_queue(self, reason: str) -> None:
         self.sequencer.clear(reason)
-
-    def switch_loads(self) -> None:
-        engine, mission = self._engine, self._engine.mission
-        shed = mission.power.shedding.loads if mission.power.shedding and self.shedding else ()
-        on = []
-        for name, load in mission.power.loads.items():
-            due = load.modes is None or self.mode in load.modes
-            due &= self.in_contact or not load.in_contact
-            wanted = {"on": True, "off": False}.get(self.switches.get(name, "auto"), due)
-            on += [load] * (self.activated and wanted and name not in shed)
-        sensors = self.activated * sum(s.power for s in mission.spacecraft.sensors.values())
-        engine.plant.switch(sensors + sum(load.power for load in on), self.shedding)
-        engine.hold("in_contact", self.in_contact)
-        engine.hold("shedding", self.shedding)
-        engine.hold("adc_load", sensors + sum(load.power for load in on if load.adc))
 
     def run_laws(self) -> None:
         parts = [*self._parts["estimation"], *self._parts["control"], *self.sequencer.parts]
@@ -127,7 +178,8 @@ class Computer:
             self._parts[kind].append(self._engine.plant.load_law(law))
         self.run_laws()
 
-    def _transitions(self) -> Procedure:
+    def transitions(self) -> Procedure:
+        """Leave each mode by the first of its ways out that holds."""
         engine = self._engine
         ways = {
             name: [(way, way.when.read(engine.scope)) for way in mode.next]
@@ -135,9 +187,10 @@ class Computer:
         }
         while True:
             # A mode lasts at least one tick.
-            while (left_s := self._flight.period - engine["time_in_mode"]) > 1e-6:
+            while (out := ways.get(self.mode, [])) and (
+                (left_s := self._flight.period - engine["time_in_mode"]) > 1e-6
+            ):
                 yield engine.after(left_s)
-            out = ways.get(self.mode, []) if self.running else []
             if way := next((way for way, test in out if test.holds(engine)), None):
                 self.enter(way.to, f"because {' '.join(way.when.split())}")
                 continue

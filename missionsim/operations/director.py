@@ -1,20 +1,48 @@
 """Plays the timeline: notes to the log, commands to the team, and faults into everything."""
 
+from dataclasses import dataclass
+
 from missionsim.mission.timeline import Entry
 from missionsim.operations.commands import FlightCommand, GroundCommand
 from missionsim.operations.computer import Computer
 from missionsim.operations.engine import Engine
 from missionsim.operations.events import ON_THE_GROUND, Event
-from missionsim.operations.faults import Fault, Health, LostUpload
-from missionsim.operations.uplink import Uplink
+from missionsim.operations.faults import Exposure, Fault, Health, LostUpload
+from missionsim.operations.geometry import Windows
+from missionsim.operations.propulsion import Propulsion
+from missionsim.operations.team import Team
+
+
+@dataclass(eq=False)
+class _ActiveFault:
+    fault: Fault
+    #: The number of its entry.
+    rank: int
+    start_s: float
+    #: How much its target had been commanded as it began.
+    commanded: float
 
 
 class Director:
-    def __init__(self, engine: Engine, computer: Computer, uplink: Uplink) -> None:
-        self._engine, self._computer, self._uplink = engine, computer, uplink
-        self._active: list[Fault] = []
+    def __init__(
+        self,
+        engine: Engine,
+        computer: Computer,
+        team: Team,
+        windows: Windows,
+        propulsion: Propulsion | None,
+    ) -> None:
+        self._engine = engine
+        self._computer = computer
+        self._team = team
+        self._uplink = team.uplink
+        self._windows = windows
+        self._propulsion = propulsion
+        self._active: list[_ActiveFault] = []
         self._entries = 0
         self._unplayed: dict[int, Entry] = {}
+        #: For each fault that has begun, why it did nothing, or None once it has done something.
+        self._idle: dict[int, str | None] = {}
 
     def add(self, entry: Entry) -> None:
         """Take an entry, before the run or in a pause. At one instant they act in this order."""
@@ -40,6 +68,12 @@ class Director:
         for entry in self._unplayed.values():
             self._engine.log("faults", "never_played", "", f"'{entry.words()}' at '{entry.at}'")
         self._unplayed = {}
+        for active in self._active:
+            self._review(active)
+        for reason in filter(None, self._idle.values()):
+            self._engine.log("faults", "no_effect", "", reason)
+        self._active = []
+        self._idle = {}
 
     def _book(self, entry: Entry, rank: int, first_s: float, done: int = 0) -> None:
         shift_s = done * (entry.every or 0)
@@ -69,38 +103,69 @@ class Director:
             self._uplink.queue(entry, entry.tag_s(engine, shift_s))
 
     def _begin(self, fault: Fault, rank: int) -> None:
-        engine, ended = self._engine, False
+        engine = self._engine
+        active = _ActiveFault(fault, rank, engine.now_s, self._commanded(fault))
 
         def end() -> None:
-            nonlocal ended
-            ended = True
-            self._active.remove(fault)
+            self._active.remove(active)
+            self._review(active)
             engine.log("faults", "fault_end", fault.words(), values={"entry": rank})
             self._apply()
 
         def after_a_loss(event: Event) -> None:
-            if event.event == "contact_end" and self._uplink.lost_s >= start_s and not ended:
+            lost = self._uplink.lost_s >= active.start_s
+            if event.event == "pass_end" and lost and active in self._active:
                 end()
 
-        self._active.append(fault)
-        start_s = engine.now_s
+        self._active.append(active)
         engine.log("faults", "fault", fault.words(), fault.note, values={"entry": rank})
         self._apply()
         if fault.span or fault.momentary:
-            engine.first_at(start_s + (fault.span or 0), rank, end)
+            engine.first_at(active.start_s + (fault.span or 0), rank, end)
         elif isinstance(fault, LostUpload):
             engine.listeners.append(after_a_loss)
 
     def _apply(self) -> None:
-        engine, computer, health = self._engine, self._computer, Health()
-        for fault in self._active:
-            fault.spoil(health)
+        engine = self._engine
+        computer = self._computer
+        health = Health()
+        for active in self._active:
+            active.fault.spoil(health)
         before, engine.health = engine.health, health
-        engine.plant.degrade(health.parts)
+        if health.computer_down != before.computer_down:
+            computer.follow_supply()
+        if health.damaged != before.damaged:
+            engine.interrupt_plant()
+            engine.plant.degrade(health.parts)
+            self._windows.predict()
+            engine.wake("health")
         if health.clock_drift != before.clock_drift:
             computer.set_clock(computer.clock_error_s, health.clock_drift)
         if health.density != before.density:
             engine.alter_orbit(density=health.density)
-        if health.computer_down != before.computer_down:
-            computer.restart()
         engine.wake("link")
+
+    def _commanded(self, fault: Fault) -> float:
+        """Return a count that grows while a fault's target is commanded, if it is an actuator."""
+        craft = self._engine.mission.spacecraft
+        target = getattr(fault, "target", "")
+        if self._propulsion and target in craft.thrusters:
+            return self._propulsion.commanded_s(target)
+        return self._engine.plant.ticks_commanded(target) if target in craft.actuators else 0
+
+    def _review(self, active: _ActiveFault) -> None:
+        """Note whether a fault, which now ends, had anything to act on."""
+        fault = active.fault
+        contacts = self._team.contacts
+        exposure = Exposure(
+            mission=self._engine.mission,
+            activated=self._computer.bus.activated,
+            commanded=self._commanded(fault) > active.commanded,
+            stations={contact.station for contact in contacts if contact.stop_s > active.start_s},
+            upload_lost=self._uplink.lost_s >= active.start_s,
+        )
+        reason = fault.why_idle(exposure)
+        if reason is None:
+            self._idle[active.rank] = None
+        else:
+            self._idle.setdefault(active.rank, f"'{fault.words()}' at '{fault.at}': {reason}")

@@ -1,61 +1,96 @@
 """The hybrid loop: SimPy owns time, and the compiled plant runs between its events.
 
 The clock counts integer microseconds, so that equal times are equal. Events at one instant run in
-the order in which they were scheduled, the timeline's first, and before the plant's tick at that
-instant. What an actor changes takes effect at the next tick.
+the order in which they were scheduled, the timeline's first, then the orbit's, and all before the
+plant's tick at that instant.
+
+An actor logs an event before it changes anything, so the log's order is that of cause and effect.
+What it changes has its new value from that instant. The trace gets two rows there: the old state
+as it ended, a microsecond earlier, and the new state once all the instant's events are over.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Collection, Generator
 from typing import Any, TypeAlias
 
+import numpy as np
 import simpy
 
+from missionsim.compiled.records import Array
 from missionsim.compiled.vectors import Vector
 from missionsim.environment.world import Environment
 from missionsim.mission.expression import thresholds
 from missionsim.mission.model import Mission
 from missionsim.mission.terms import Compare, Test
 from missionsim.mission.timeline import When
-from missionsim.operations.block import Block, Held
+from missionsim.operations.block import BeforeEvents, Block, Samples, Sources
 from missionsim.operations.events import Event
 from missionsim.operations.faults import Health
+from missionsim.operations.held import Held
 from missionsim.operations.signals import formulas_of, scope_of
-from missionsim.plant.plant import Plant
+from missionsim.plant import loop
+from missionsim.plant.parameters import MIN_STEP_S
+from missionsim.plant.plant import Band, Plant
 
 Procedure: TypeAlias = Generator[simpy.Event, Any, None]
 
+#: Ranks for `appointment`. The timeline's entries are numbered from 1, and so lie between these.
+PLANT_RANK, ORBIT_RANK, COMPUTER_RANK = 0, 2**30, 2**30 + 1
+
+_BREAKDOWNS = {
+    loop.NOT_FINITE: "the state stopped being finite",
+    loop.TOO_FAST: f"the motion needed steps shorter than {MIN_STEP_S * 1e6:g} microseconds",
+}
+
 
 class _Appointment(simpy.Event):
-    def __init__(
-        self, env: simpy.Environment, delay_us: float, rank: int, action: Callable[[], None]
-    ):
+    """A timeout that comes before every ordinary event of its instant."""
+
+    def __init__(self, env: simpy.Environment, delay_us: float, rank: int) -> None:
         super().__init__(env)
         self._ok, self._value = True, None  # As simpy.Timeout does.
-        self.callbacks.append(lambda _: action())
         env.schedule(self, simpy.events.EventPriority(rank - 2**31), delay_us)
 
 
 class Engine:
-    """What every actor shares: the clock, the log, the plant and the environment."""
+    """What every actor shares: the clock, the log, the plant and the environment.
 
-    def __init__(self, mission: Mission) -> None:
-        self.mission, self.scope = mission, scope_of(mission)
-        self._formulas = formulas_of(mission)
-        self._places = {n: info.place for n, info in self.scope.signals.items() if info.place}
+    For each event of a `watched` kind, it keeps the state in which that happened.
+    """
+
+    def __init__(self, mission: Mission, watched: Collection[str] = ()) -> None:
+        self.mission = mission
+        self.scope = scope_of(mission)
+        signals = self.scope.signals
         self.world = Environment(mission)
-        self.plant = Plant(mission, self.world, list(self._places.values()))
+        self.plant = Plant(mission, self.world, [s.place for s in signals.values() if s.place])
         self.simpy = simpy.Environment()
-        #: Re-entry brings this forward.
+        #: Re-entry or a breakdown brings this forward.
         self.end_s = mission.duration
+        #: Why the plant could not be integrated to the end, if it could not.
+        self.breakdown: str | None = None
         self.events: list[Event] = []
         self.held: dict[str, Held] = defaultdict(Held)
         self.listeners: list[Callable[[Event], None]] = []
-        self.health, self.orbit_changes, self.in_view = Health(), 0, 0
+        self.health = Health()
+        self.orbit_changes = 0
+        self._sources = Sources(mission, self.world, formulas_of(mission), self.held)
+        #: Where flight software finds each signal: a field of `io`, or the name of a held one.
+        self._readings = {n: s.reading or s.place or n for n, s in signals.items() if s.on_board}
         self._next: dict[str, simpy.Event] = {}
-        self._guards: dict[simpy.Event, list[tuple[str, float, float]]] = {}
-        self.hold("elapsed", 0.0, 1.0)
+        self._guards: dict[simpy.Event, list[Band]] = {}
+        self._watched = watched
+        self._before_events: dict[int, Array] = {}
+        self._changed_us = -1
+        self._finished = False
+        self.held["elapsed"].set(0.0, 0, 0.0, 1.0, None)
+
+    # Time.
+
+    @property
+    def now_us(self) -> int:
+        return int(self.simpy.now)
 
     @property
     def now_s(self) -> float:
@@ -63,24 +98,31 @@ class Engine:
 
     def at(self, t_s: float) -> simpy.Event:
         """Return an event at this time, or now if that is past."""
-        if t_s > self.end_s:
+        if t_s > self.end_s + 1e-7:
             return self.simpy.event()
         return self.simpy.timeout(max(0, round(t_s * 1e6) - self.simpy.now))
 
     def after(self, span_s: float) -> simpy.Event:
         return self.at(self.now_s + span_s)
 
+    def appointment(self, t_s: float, rank: int) -> simpy.Event:
+        """Return an event at this time that comes before those of `at`, in the order of `rank`."""
+        if t_s > self.end_s + 1e-7:
+            return self.simpy.event()
+        return _Appointment(self.simpy, max(0, round(t_s * 1e6) - self.simpy.now), rank)
+
+    def first_at(self, t_s: float, rank: int, action: Callable[[], None]) -> None:
+        """Act at an appointment."""
+        self.appointment(t_s, rank).callbacks.append(lambda _: action())
+
     def seconds(self, when: When) -> float:
         return self.world.clock.since_epoch(when.utc) if when.utc else when.after_s
+
+    # The log, and the signals.
 
     def next(self, kind: str) -> simpy.Event:
         """Return an event for the next time that this kind is logged."""
         return self._next.setdefault(kind, self.simpy.event())
-
-    def first_at(self, t_s: float, rank: int, action: Callable[[], None]) -> None:
-        """Act at this time, before any actor does, and in the order of `rank`."""
-        if t_s <= self.end_s:
-            _Appointment(self.simpy, max(0, round(t_s * 1e6) - self.simpy.now), rank, action)
 
     def wake(self, kind: str) -> None:
         """Trigger `next(kind)` with nothing logged."""
@@ -88,22 +130,42 @@ class Engine:
             self._next.pop(kind).succeed()
 
     def log(self, actor: str, kind: str, subject: str = "", detail: str = "", **more: Any) -> None:
+        if kind in self._watched and not self._finished:
+            self._before_events[len(self.events)] = self.plant.row_at(self.now_us)
         self.events.append(event := Event(self.now_s, actor, kind, subject, detail, **more))
         self.wake(kind)
         for listener in self.listeners:
             listener(event)
 
-    def hold(self, name: str, value: float, slope: float = 0.0) -> None:
-        """Set a signal that is not the plant's."""
-        if (value, slope) != (self[name], self.held[name].slope):
-            self.held[name].set(self.now_s, value, slope)
+    def hold(self, name: str, value: float, slope: float = 0.0, bound: float | None = None) -> None:
+        """Set a signal that is not the plant's. It changes by `slope` until it meets `bound`."""
+        held = self.held[name]
+        if (value, slope) != (held.value(self.now_s), held.slope):
+            self.before_change()
+            held.set(self.now_s, len(self.events), value, slope, bound)
             self.wake(f"signal {name}")
 
-    def __getitem__(self, name: str) -> float:
-        """Return an on-board signal."""
-        if name in self._places:
-            return self.plant.read(self._places[name])
+    def held_value(self, name: str) -> float:
+        """Return the true value of a signal that an actor holds."""
         return self.held[name].value(self.now_s)
+
+    def __getitem__(self, name: str) -> float:
+        """Return a signal as flight software has it."""
+        reading = self._readings[name]
+        return self.plant.read(reading) if reading.startswith("io.") else self.held_value(reading)
+
+    # Changing the plant and the orbit.
+
+    def before_change(self) -> None:
+        """Record the state that now ends. Call this before a load is switched."""
+        if self._changed_us != self.now_us:
+            self._changed_us = self.now_us
+            self.plant.trace.add(self.plant.settle_battery(self.now_us), self.now_us - 1)
+
+    def interrupt_plant(self) -> None:
+        """Call this before any other change to the plant that is to act at once."""
+        self.before_change()
+        self.plant.cut_step(self.now_us)
 
     def alter_orbit(
         self, density: float | None = None, thrust: Vector | None = None, kick: Vector | None = None
@@ -113,64 +175,126 @@ class Engine:
         self.orbit_changes += 1
         self.wake("orbit")
 
-    def leaves(self, bands: list[tuple[str, float, float]]) -> simpy.Event:
-        """Return an event for when an on-board signal is outside its band."""
+    # Waiting on the plant.
+
+    def leaves(self, bands: list[Band]) -> simpy.Event:
+        """Return an event for when a field of the plant is outside its band."""
         event = self.simpy.event()
-        self._guards[event] = [(self._places[name], low, high) for name, low, high in bands]
+        self._guards[event] = bands
         self._set_guards()
         return event
-
-    def may_change(self, tests: list[Test], *others: simpy.Event) -> Procedure:
-        """Wait until any of these on-board tests may have turned, or for one of these events."""
-        bands, held = (
-            [],
-            {name for test in tests for name in test.signals if name not in self._places},
-        )
-        for part in (part for test in tests for part in test.parts() if isinstance(part, Compare)):
-            name, edges = thresholds(part)
-            if name not in self._places and (slope := self.held[name].slope):
-                waits = ((edge - self[name]) / slope for edge in edges)
-                others += tuple(self.after(wait_s + 1e-6) for wait_s in waits if wait_s >= 0)
-            for edge in edges if name in self._places else ():
-                low = math.nextafter(edge, math.inf) if self[name] > edge else -math.inf
-                high = math.nextafter(edge, -math.inf) if self[name] < edge else math.inf
-                if math.isnan(self[name]):  # Any value at all is then a change.
-                    low, high = math.inf, -math.inf
-                bands.append((name, *((edge, edge) if self[name] == edge else (low, high))))
-        guard = self.leaves(bands)
-        yield self.simpy.any_of([guard, *(self.next(f"signal {n}") for n in sorted(held)), *others])
-        self.forget(guard)
 
     def forget(self, guard: simpy.Event) -> None:
         self._guards.pop(guard, None)
         self._set_guards()
 
-    def fly(self, observe: Callable[[Block], None], until_s: float = math.inf) -> None:
-        """Run to the end, or pause just before `until_s`, handing over every step in blocks.
-
-        The last tick may lie just past the end. A pause changes nothing.
-        """
-        period_us = round(self.mission.flight.period * 1e6)
-        pause_us = round(until_s * 1e6) if until_s < self.end_s else math.inf
-        while self.plant.now_us < (last_us := (end_us := round(self.end_s * 1e6)) + period_us):
-            due = self.simpy.peek()
-            if due <= min(self.plant.now_us, end_us) and due < pause_us:
-                self.simpy.step()
+    def may_change(self, tests: list[Test], *others: simpy.Event) -> Procedure:
+        """Wait until any of these on-board tests may have turned, or for one of these events."""
+        waits = list(others)
+        bands: list[Band] = []
+        for part in (part for test in tests for part in test.parts()):
+            name, edges = thresholds(part) if isinstance(part, Compare) else (part.signals[0], ())
+            reading = self._readings[name]
+            value = self[name]
+            if reading.startswith("io."):
+                # A flag turns wherever it leaves its value.
+                bands += [(reading, *_band_about(value, edge)) for edge in edges or (value,)]
                 continue
-            if self.plant.now_us >= pause_us:
-                return
-            if self.plant.advance(int(min(pause_us, due if due <= end_us else last_us))):
-                self._wake_guards()
-            if self.plant.full or self.plant.now_us >= last_us:
-                known = (self.mission, self.world, self._formulas, self.held, self.events)
-                observe(Block(*known, self.plant.take_trace(), self.plant.now_us / 1e6))
+            waits.append(self.next(f"signal {reading}"))
+            if slope := self.held[reading].slope:
+                times_s = ((edge - value) / slope for edge in edges)
+                waits += [self.after(time_s + 1e-6) for time_s in times_s if time_s >= 0]
+        guard = self.leaves(bands)
+        yield self.simpy.any_of([guard, *waits])
+        self.forget(guard)
 
     def _set_guards(self) -> None:
         self.plant.guard([band for bands in self._guards.values() for band in bands])
 
     def _wake_guards(self) -> None:
         for event, bands in list(self._guards.items()):
-            values = [(self.plant.read(name), low, high) for name, low, high in bands]
-            if any(value < low or value > high for value, low, high in values):
+            if any(loop.outside_band(self.plant.read(name), *band) for name, *band in bands):
                 self.forget(event)
                 self.at(self.plant.now_us / 1e6).callbacks.append(event.trigger)
+
+    # Running.
+
+    def fly(self, observe: Callable[[Block], None], until_s: float = math.inf) -> None:
+        """Run to the end, or pause just before `until_s`, handing over every step in blocks.
+
+        A pause changes nothing.
+        """
+        pause_us = round(until_s * 1e6) if until_s < self.end_s else math.inf
+        while not self._finished:
+            if self.plant.trace.full:
+                observe(self._block(self.plant.trace.rows()))
+                self.plant.trace.restart()
+            end_us = round(self.end_s * 1e6)
+            due_us = self.simpy.peek()
+            target_us = int(min(due_us, pause_us, end_us))
+            if not self._advance(target_us):
+                if self.breakdown:
+                    self._finish(observe)
+            elif target_us == pause_us:
+                return
+            elif due_us <= end_us:
+                self._run_instant(target_us)
+            elif self.plant.trace.last_us < end_us:
+                # The state at the very end gets a row, with the tick that falls there if one does.
+                self.plant.cut_step(end_us)
+                if not self.plant.trace.full:
+                    self.plant.advance(end_us + 1)
+            else:
+                self._finish(observe)
+
+    def stop_soon(self) -> None:
+        """End the run as early as it can be."""
+        self.end_s = min(self.end_s, max(self.now_us, self.plant.now_us) / 1e6)
+
+    def _advance(self, until_us: int) -> bool:
+        """Run the plant toward this time. Return whether it got there with nothing to report."""
+        if self.plant.now_us >= until_us:
+            return True
+        reason = self.plant.advance(until_us)
+        if reason == loop.GUARD_TRIPPED:
+            self._wake_guards()
+        elif reason == loop.BATTERY_EMPTY:
+            self.first_at(self.plant.now_us / 1e6, PLANT_RANK, lambda: self.wake("battery empty"))
+        elif reason in _BREAKDOWNS:
+            self.breakdown = _BREAKDOWNS[reason]
+            self.end_s = max(self.now_us, self.plant.trace.last_us) / 1e6
+        return reason == loop.REACHED
+
+    def _run_instant(self, t_us: int) -> None:
+        """Run all the events at this time, and record the state that they leave."""
+        while self.simpy.peek() == t_us:
+            self.simpy.step()
+        # A step that starts here writes its own row, as does the end of the run.
+        ended = t_us >= round(self.end_s * 1e6)
+        if self._changed_us == t_us and self.plant.inside_step(t_us) and not ended:
+            self.plant.trace.add(self.plant.row_at(t_us), t_us)
+
+    def _finish(self, observe: Callable[[Block], None]) -> None:
+        """Hand over the last block, in which the last row is a step too, if of no length."""
+        rows = self.plant.trace.rows()
+        rows = {name: np.append(values, values[..., -1:], -1) for name, values in rows.items()}
+        rows["t"][-1] = max(rows["t"][-1], round(self.end_s * 1e6) / 1e6)
+        self._finished = True
+        observe(self._block(rows))
+
+    def _block(self, rows: dict[str, Array]) -> Block:
+        states, self._before_events = self._before_events, {}
+        before = None
+        if states:
+            trace = self.plant.trace.by_name(np.column_stack(list(states.values())))
+            before = BeforeEvents(self._sources, trace, list(states))
+        return Block(Samples(self._sources, rows), self.events, before)
+
+
+def _band_about(value: float, edge: float) -> tuple[float, float]:
+    """Return the values that lie on the same side of an edge as this one."""
+    if math.isnan(value) or value == edge:
+        return value, value
+    if value > edge:
+        return math.nextafter(edge, math.inf), math.inf
+    return -math.inf, math.nextafter(edge, -math.inf)

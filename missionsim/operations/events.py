@@ -10,13 +10,16 @@ ON_BOARD = ("separation", "modes", "watchdog", "power", "computer", "script")
 #: The kinds of event: what the subject of each is, and what it means.
 KINDS = {
     "separation": ("", "Release from the launcher."),
-    "activation": ("", "Flight software starts."),
+    "activation": ("", "The spacecraft switches on. Flight software starts at the next tick."),
     "mode": ("mode", "A mode starts."),
     "mode_end": ("mode", "A mode ends."),
     "watchdog": ("", "The spin-up watchdog acts."),
     "protection": ("protection", "Fault protection trips."),
     "recovery": ("protection", "It recovers by its rule."),
-    "reset": ("", "The computer has restarted."),
+    "reset": ("", "The computer stops, by a fault or in a brown-out, or cannot start."),
+    "boot": ("", "It starts again."),
+    "brownout": ("", "The battery runs flat, and everything stops."),
+    "brownout_end": ("", "It has charged to `restart`."),
     "shed": ("", "Loads are shed."),
     "restore": ("", "They are switched on again."),
     "burn": ("thruster", "A thruster starts."),
@@ -46,10 +49,20 @@ KINDS = {
     "command_rejected": ("command", "It will not run, and why."),
     "command_stopped": ("command", "It is cut short, and why."),
     "never_played": ("", "At the end: an entry of the timeline whose time never came."),
+    "no_effect": ("", "At the end: a fault that had nothing to act on, and why."),
     "note": ("", "A timeline's note."),
     "fault": ("", "A fault starts."),
     "fault_end": ("", "It ends."),
 }
+
+#: An event happens in the state that held just before it. These name the start of a state, and so
+#: count in that one as well.
+OPENING = frozenset(
+    {
+        *("separation", "activation", "mode", "boot", "brownout", "shed", "burn"),
+        *("umbra_entry", "penumbra_entry", "aos", "contact"),
+    }
+)
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,12 @@ from missionsim.mission.section import Scope, key
 from missionsim.mission.timeline import FaultEntry
 from missionsim.mission.units import in_si
 from missionsim.mission.values import Fraction, Number
+from missionsim.operations.readers import why_unread
+from missionsim.plant.gauges import gauge_units
 from missionsim.plant.health import PartHealth
 from missionsim.plant.sensors.base import SensorModel
+
+REACHES_NOTHING = "this fault reaches nothing"
 
 
 @dataclass
@@ -28,6 +32,23 @@ class Health:
     clock_drift: float = 0.0
     density: float = 1.0
 
+    @property
+    def damaged(self) -> dict[str, PartHealth]:
+        return {name: part for name, part in self.parts.items() if part != PartHealth()}
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """What went on while a fault lasted."""
+
+    mission: Mission
+    activated: bool
+    #: Whether its target, if that is an actuator, was commanded.
+    commanded: bool
+    #: The stations at which the team set out to work a pass.
+    stations: set[str]
+    upload_lost: bool
+
 
 class Fault(FaultEntry):
     #: Whether, with no `for`, it ends at once.
@@ -40,6 +61,10 @@ class Fault(FaultEntry):
     def spoil(self, health: Health) -> None:
         raise NotImplementedError
 
+    def why_idle(self, exposure: Exposure) -> str | None:
+        """Return why it had nothing to act on, so that nobody takes it for survived."""
+        return None
+
 
 class Outage(Fault, kind="outage"):
     """A station cannot work passes. The team falls back on the next pass of another."""
@@ -49,6 +74,9 @@ class Outage(Fault, kind="outage"):
     def spoil(self, health: Health) -> None:
         health.stations_out.add(self.target)
 
+    def why_idle(self, exposure: Exposure) -> str | None:
+        return None if self.target in exposure.stations else "no pass there was to be worked"
+
 
 class LostUpload(Fault, kind="lost_upload"):
     """Nothing that is sent arrives, and the ground is not told. With no `for`, for one pass."""
@@ -56,18 +84,35 @@ class LostUpload(Fault, kind="lost_upload"):
     def spoil(self, health: Health) -> None:
         health.uplink_lost = True
 
+    def why_idle(self, exposure: Exposure) -> str | None:
+        return None if exposure.upload_lost else "nothing was sent"
+
 
 class PartFault(Fault):
-    target: str = key("The part.")
+    target: str = key("The part, or `ephemeris`, `battery.gauge` or `WHEEL.tachometer`.")
 
     def among(self, mission: Mission) -> Iterable[str]:
-        return [*mission.spacecraft.actuators, *mission.spacecraft.sensors]
+        return [*mission.spacecraft.actuators, *mission.spacecraft.sensors, *gauge_units(mission)]
 
     def findings(self, scope: Scope) -> Iterator[Finding]:
         yield from super().findings(scope)
         if self.target not in (names := list(self.among(scope.mission))):
             message = f"no part named {self.target!r} can be {self.fault}."
             yield Finding(f"{message} {suggest(self.target, names)}", ("target",))
+        elif names.count(self.target) > 1:
+            yield Finding(f"{self.target!r} could mean two things. Rename the part.", ("target",))
+        elif reason := why_unread(self.target, scope):
+            yield Finding(f"{REACHES_NOTHING}: {reason}", ("target",), doubt=True)
+
+    def why_idle(self, exposure: Exposure) -> str | None:
+        craft = exposure.mission.spacecraft
+        if self.target in ("array", "battery") and self.target not in craft.actuators:
+            return None
+        if not exposure.activated:
+            return "the spacecraft had not been activated"
+        if self.target in craft.actuators and not exposure.commanded:
+            return f"{self.target} was never commanded while it lasted"
+        return None
 
 
 class Dead(PartFault, kind="dead"):
@@ -84,17 +129,21 @@ class Stuck(PartFault, kind="stuck"):
 
     def findings(self, scope: Scope) -> Iterator[Finding]:
         yield from super().findings(scope)
-        if self.value is not None and self.target in scope.mission.spacecraft.sensors:
+        if self.value is not None and self.target not in scope.mission.spacecraft.actuators:
             yield Finding("a sensor sticks at its last reading", ("value",))
 
     def spoil(self, health: Health) -> None:
         part = health.parts[self.target]
         part.stuck, part.stuck_at = True, self.value
 
+    def why_idle(self, exposure: Exposure) -> str | None:
+        return None if self.value and exposure.activated else super().why_idle(exposure)
+
 
 class Weak(PartFault, kind="weak"):
     """An actuator, the `array` or the `battery` keeps only part of its strength or capacity."""
 
+    target: str = key("The part.")
     value: Fraction = key("The part that is left.", gt=0)
 
     def among(self, mission: Mission) -> Iterable[str]:
@@ -108,6 +157,8 @@ class Weak(PartFault, kind="weak"):
 class Reversed(PartFault, kind="reversed"):
     """A rod or a wheel is wired the wrong way round."""
 
+    target: str = key("The part.")
+
     def among(self, mission: Mission) -> Iterable[str]:
         return [*mission.spacecraft.rods, *mission.spacecraft.wheels]
 
@@ -116,16 +167,25 @@ class Reversed(PartFault, kind="reversed"):
 
 
 class SensorFault(PartFault):
+    target: str = key("The sensor. `battery.gauge` and `WHEEL.tachometer` can be biased too.")
     value: str = key("How much, in the unit of the sensor's own bias or noise.")
 
+    def _units(self, mission: Mission) -> list[tuple[str, str]]:
+        """Return each target that can have this fault, with the unit of its value."""
+        sensors = mission.spacecraft.sensors.items()
+        units = [(n, s.fault_units[self.fault]) for n, s in sensors if isinstance(s, SensorModel)]
+        if self.fault == "biased":
+            units += [(name, unit) for name, unit in gauge_units(mission).items() if unit]
+        return units
+
     def among(self, mission: Mission) -> Iterable[str]:
-        return mission.spacecraft.sensors
+        return [name for name, _ in self._units(mission)]
 
     def findings(self, scope: Scope) -> Iterator[Finding]:
         yield from super().findings(scope)
-        if isinstance(sensor := scope.mission.spacecraft.sensors.get(self.target), SensorModel):
+        if (unit := dict(self._units(scope.mission)).get(self.target)) is not None:
             try:
-                if in_si(self.value, sensor.fault_units[self.fault]) < 0 and self.fault == "noisy":
+                if in_si(self.value, unit) < 0 and self.fault == "noisy":
                     yield Finding("noise cannot be negative", ("value",))
             except ValueError as error:
                 yield Finding(str(error), ("value",))
@@ -146,7 +206,7 @@ class Noisy(SensorFault, kind="noisy"):
 
 
 class ClockDrift(Fault, kind="clock_drift"):
-    """The clock of time tags and stamps gains or loses. Its error stays until `set_clock`."""
+    """The spacecraft's clock gains or loses. Its error stays until `set_clock`."""
 
     value: Number = key("What it gains, as `50 ppm` or `-4 s/day`.", ge=-0.1, le=0.1)
 
@@ -155,12 +215,15 @@ class ClockDrift(Fault, kind="clock_drift"):
 
 
 class Reset(Fault, kind="reset"):
-    """The computer restarts, after `for` if given. The queue and commanded settings are lost."""
+    """The computer stops, and starts on the next tick, or after `for`. It keeps only its mode."""
 
     momentary = True
 
     def spoil(self, health: Health) -> None:
         health.computer_down = True
+
+    def why_idle(self, exposure: Exposure) -> str | None:
+        return None if exposure.activated else "the spacecraft had not been activated"
 
 
 class DensityStorm(Fault, kind="density_storm"):

@@ -5,35 +5,58 @@ from collections.abc import Callable
 from functools import partial
 
 from missionsim.environment.windows import Window, below, passes, shadows
-from missionsim.operations.engine import Engine, Procedure
+from missionsim.operations.engine import ORBIT_RANK, Engine, Procedure
+from missionsim.plant.gauges import EPHEMERIS
 
 #: A window is followed this far past the span in hand, to know its peak as it opens.
 LOOK_AHEAD_S = 1800.0
 
 
-def eclipse(engine: Engine, kind: str) -> Procedure:
-    def change(shadow: Window | None) -> None:
-        if kind == "umbra":
-            engine.hold("eclipse", bool(shadow))
-        engine.log("eclipse", f"{kind}_{'entry' if shadow else 'exit'}")
+class Windows:
+    """The flags `eclipse` and `in_view`. Flight software has them from its ephemeris."""
 
-    return _follow(engine, partial(shadows, engine.world, kind), change)
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+        self._stations_in_view = 0
 
+    def predict(self) -> None:
+        """Bring flight software's flags up to date, if the ephemeris works."""
+        engine = self._engine
+        ephemeris = engine.health.parts[EPHEMERIS]
+        for name in ("eclipse", "in_view"):
+            if ephemeris.dead:
+                engine.hold(f"{name}_predicted", False)
+            elif not ephemeris.stuck:
+                engine.hold(f"{name}_predicted", engine.held_value(name))
 
-def station(engine: Engine, name: str) -> Procedure:
-    def change(seen: Window | None) -> None:
-        engine.in_view += 1 if seen else -1
-        engine.hold("in_view", engine.in_view > 0)
-        if seen:
-            detail = "" if math.isnan(seen.peak) else f"rises to {math.degrees(seen.peak):.1f} deg"
-            engine.log(
-                "passes", "aos", name, detail, values={"peak": seen.peak, "peak_s": seen.peak_s}
-            )
-        else:
-            engine.log("passes", "los", name)
+    def eclipse(self, kind: str) -> Procedure:
+        engine = self._engine
 
-    site = engine.mission.ground.stations[name]
-    return _follow(engine, partial(passes, engine.world, site), change)
+        def change(shadow: Window | None) -> None:
+            engine.log("eclipse", f"{kind}_{'entry' if shadow else 'exit'}")
+            if kind == "umbra":
+                engine.hold("eclipse", bool(shadow))
+                self.predict()
+
+        return _follow(engine, partial(shadows, engine.world, kind), change)
+
+    def station(self, name: str) -> Procedure:
+        engine = self._engine
+
+        def change(seen: Window | None) -> None:
+            if seen:
+                peak = math.degrees(seen.peak)
+                detail = "" if math.isnan(peak) else f"rises to {peak:.1f} deg"
+                values = {"peak": seen.peak, "peak_s": seen.peak_s}
+                engine.log("passes", "aos", name, detail, values=values)
+            else:
+                engine.log("passes", "los", name)
+            self._stations_in_view += 1 if seen else -1
+            engine.hold("in_view", self._stations_in_view > 0)
+            self.predict()
+
+        site = engine.mission.ground.stations[name]
+        return _follow(engine, partial(passes, engine.world, site), change)
 
 
 def reentry(engine: Engine) -> Procedure:
@@ -62,9 +85,12 @@ def _follow(
             edges.insert(0, (now_s, None))
         for t_s, window in edges:
             if t_s < until_s and bool(window) != inside:
-                yield engine.at(t_s) | altered
-                if altered.triggered:
+                due = engine.appointment(t_s, ORBIT_RANK)
+                yield due | altered
+                if not due.processed:
                     break
                 inside = not inside
                 change(window)
+                if altered.triggered:
+                    break
         yield engine.at(until_s) | altered

@@ -17,6 +17,7 @@ from missionsim.operations.engine import Engine, Procedure
 from missionsim.operations.events import ON_BOARD, ON_THE_GROUND, Event
 from missionsim.operations.team import Team
 from missionsim.operations.typed import typed_entry
+from missionsim.plant.gauges import EPHEMERIS
 from missionsim.plant.user_code import blamed
 
 #: An actor that wakes this often with no time passing is taken to be stuck.
@@ -80,8 +81,9 @@ class Sim:
         self._engine.log("script" if self._on_board else "timeline", "note", "", str(text))
 
     def _notice(self, event: Event) -> None:
-        # The craft knows its own eclipses, and when a link is up.
-        seen = event.actor in (("eclipse", *ON_BOARD) if self._on_board else ON_THE_GROUND)
+        seen = event.actor in (ON_BOARD if self._on_board else ON_THE_GROUND)
+        if self._on_board and event.actor == "eclipse":  # Its ephemeris tells it of these.
+            seen = not self._engine.health.parts[EPHEMERIS].frozen
         if seen or event.event in ("contact", "contact_end"):
             for item in [item for item in self._awaited if item[0].matches(event)]:
                 self._awaited.remove(item)
@@ -94,26 +96,40 @@ def own_actor(engine: Engine, computer: Computer, team: Team, actor: Actor) -> P
         raise actor.file.error(
             f"{actor.function} must yield events", function.__code__.co_firstlineno
         )
-    if actor.side == "onboard":
-        yield engine.next("activation")
-    value, wakes, since_s = None, 0, 0.0
+    sim = Sim(engine, computer, team, actor.side)
     try:
-        steps: Generator[Any, Any, Any] = function(
-            Sim(engine, computer, team, actor.side), **_in_si(actor.parameters)
-        )
-        with suppress(StopIteration):
-            while True:
-                if not isinstance(awaited := steps.send(value), simpy.Event):
-                    steps.throw(
-                        TypeError(f"yield sim.after(...) or sim.event(...), not {awaited!r}")
-                    )
-                value = yield awaited
-                wakes, since_s = wakes + 1 if engine.now_s == since_s else 0, engine.now_s
-                if wakes > MAX_WAKES:
-                    steps.throw(RuntimeError("it wakes again and again with no time passing"))
+        if actor.side != "onboard":
+            yield from _play(engine, function(sim, **_in_si(actor.parameters)), None)
+            return
+        while True:  # It is flight software, so it starts afresh each time that the computer does.
+            while not computer.running:
+                yield engine.next("signal computer_on")
+            reset = engine.next("reset")
+            yield from _play(engine, function(sim, **_in_si(actor.parameters)), reset)
+            yield reset
     except (Exception, SystemExit) as error:
         failure: InputError = blamed(actor.file, error, f" at {engine.now_s:g} s")
         raise failure from None
+
+
+def _play(engine: Engine, steps: Generator[Any, Any, Any], reset: simpy.Event | None) -> Procedure:
+    """Run a user's generator to its end, or until `reset`."""
+    value = None
+    wakes = 0
+    since_s = 0.0
+    with suppress(StopIteration):
+        while True:
+            awaited = steps.send(value)
+            if not isinstance(awaited, simpy.Event):
+                steps.throw(TypeError(f"yield sim.after(...) or sim.event(...), not {awaited!r}"))
+            yield awaited | reset if reset else awaited
+            if reset and reset.triggered:
+                return
+            value = awaited.value
+            wakes = wakes + 1 if engine.now_s == since_s else 0
+            since_s = engine.now_s
+            if wakes > MAX_WAKES:
+                steps.throw(RuntimeError("it wakes again and again with no time passing"))
 
 
 def _in_si(value: Any) -> Any:

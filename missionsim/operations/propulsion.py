@@ -15,55 +15,114 @@ LOOK_S, CHANGE, SETTLE_S = 60.0, 0.02, 600.0
 TURNING = 0.2  # rad
 
 
-def propulsion(engine: Engine, computer: Computer) -> Procedure:
-    mission, steering = engine.mission, _Steering(engine)
-    thrusters = mission.spacecraft.thrusters
-    left = {name: thruster.propellant for name, thruster in thrusters.items()}
-    tests = {
-        n: m.burn.when.read(engine.scope)
-        for n, m in mission.flight.modes.items()
-        if m.burn and m.burn.when
-    }
-    levels, mass = dict.fromkeys(thrusters, 0.0), mission.spacecraft.mass
-    while True:
-        burn, test = computer.settings.burn, tests.get(computer.mode)
-        allowed = computer.running and not computer.shedding and (not test or test.holds(engine))
-        powered = "state_of_charge" not in engine.scope.signals or engine["state_of_charge"] > 0
-        for name, before in levels.items():
-            health, wanted = (
-                engine.health.parts[name],
-                bool(burn and allowed and name in burn.thrusters),
-            )
-            level = (
-                (before if health.stuck_at is None else abs(health.stuck_at))
-                if health.stuck
-                else float(wanted)
-            )
-            levels[name] = level * (left[name] > 1e-12 and powered and not health.dead)
-            if bool(levels[name]) != bool(before):
-                engine.log("computer", "burn" if levels[name] else "burn_end", name)
-        rates = {n: levels[n] * engine.health.parts[n].gain for n in thrusters}
-        forces = [rates[n] * t.thrust * np.array(t.axis) for n, t in thrusters.items()]
-        torque = sum(
-            np.cross(t.position, f) for t, f in zip(thrusters.values(), forces, strict=True)
-        )
-        flows = {name: abs(rates[name]) * thruster.flow for name, thruster in thrusters.items()}
-        engine.plant.thrust(torque, sum(levels[n] * t.power for n, t in thrusters.items()))
-        force = np.sum(forces, axis=0)
-        look_s = steering.push(force / mass)
-        engine.hold("thrusting", any(flows.values()))
-        engine.hold("propellant", sum(left.values()), -sum(flows.values()))
-        engine.hold("delta_v", engine["delta_v"], float(np.linalg.norm(force)) / mass)
-        waits = [min(look_s, left[name] / flow + 1e-6) for name, flow in flows.items() if flow]
-        changes = map(engine.next, ("mode", "link", "shed", "restore"))
-        start_s, due = (
-            engine.now_s,
-            engine.after(min(waits, default=math.inf if powered else LOOK_S)),
-        )
-        yield from engine.may_change([test] if test else [], due, *changes)
-        for name, flow in flows.items():
-            used = min(left[name], flow * (engine.now_s - start_s))
-            left[name], mass = left[name] - used, mass - used
+class Propulsion:
+    """Flight software knows what it commanded, and reckons the propellant from that alone."""
+
+    def __init__(self, engine: Engine, computer: Computer) -> None:
+        self._engine = engine
+        self._computer = computer
+        self._steering = _Steering(engine)
+        craft = engine.mission.spacecraft
+        self._thrusters = craft.thrusters
+        self._designed = engine.mission.designed.spacecraft.thrusters
+        self._mass = craft.mass
+        self._left = {name: thruster.propellant for name, thruster in self._thrusters.items()}
+        self._reckoned = {name: thruster.propellant for name, thruster in self._designed.items()}
+        #: How far each valve is open, from 0 to 1.
+        self._levels = dict.fromkeys(self._thrusters, 0.0)
+        self._commanded: tuple[str, ...] = ()
+        #: The time for which each has been commanded, up to `_since_s`.
+        self._commanded_s = dict.fromkeys(self._thrusters, 0.0)
+        self._since_s = 0.0
+
+    def commanded_s(self, name: str) -> float:
+        """Return for how long a thruster has been commanded to fire."""
+        firing_s = self._engine.now_s - self._since_s if name in self._commanded else 0.0
+        return self._commanded_s[name] + firing_s
+
+    def work(self) -> Procedure:
+        engine = self._engine
+        tests = {
+            name: mode.burn.when.read(engine.scope)
+            for name, mode in engine.mission.flight.modes.items()
+            if mode.burn and mode.burn.when
+        }
+        while True:
+            burn = self._computer.settings.burn
+            test = tests.get(self._computer.mode)
+            allowed = not self._computer.bus.shedding and (not test or test.holds(engine))
+            self._commanded = burn.thrusters if burn and allowed else ()
+            flows, wait_s = self._fire()
+            reckoned_flows = self._reckon()
+            ends_s = [self._reckoned[name] / flow for name, flow in reckoned_flows.items()]
+            due = engine.after(max(1e-6, min([wait_s, *ends_s])))
+            changes = map(engine.next, ("mode", "health", "actuator power"))
+            yield from engine.may_change([test] if test else [], due, *changes)
+
+            span_s = engine.now_s - self._since_s
+            self._commanded_s = {name: self.commanded_s(name) for name in self._thrusters}
+            self._since_s = engine.now_s
+            self._mass -= _draw(self._left, flows, span_s)
+            _draw(self._reckoned, reckoned_flows, span_s)
+
+    def _level(self, name: str) -> float:
+        health = self._engine.health.parts[name]
+        if health.dead or not self._left[name] or not self._computer.bus.live:
+            return 0.0
+        if health.stuck:
+            return self._levels[name] if health.stuck_at is None else abs(health.stuck_at)
+        return float(name in self._commanded)
+
+    def _fire(self) -> tuple[dict[str, float], float]:
+        """Set the valves. Return the flow from each tank, and when to look again."""
+        engine = self._engine
+        force = np.zeros(3)
+        torque = np.zeros(3)
+        power_w = 0.0
+        flows = {}
+        for name, thruster in self._thrusters.items():
+            level = self._level(name)
+            if bool(level) != bool(self._levels[name]):
+                # What flight software did not command, it does not know of.
+                actor = "computer" if bool(level) == (name in self._commanded) else "thrusters"
+                engine.log(actor, "burn" if level else "burn_end", name)
+            self._levels[name] = level
+            if level:
+                output = level * engine.health.parts[name].gain
+                push = output * thruster.thrust * np.array(thruster.axis)
+                force += push
+                torque += np.cross(thruster.position, push)
+                power_w += level * thruster.power
+                flows[name] = output * thruster.flow
+
+        flow = sum(flows.values())
+        if flow or engine.held_value("thrusting"):
+            engine.interrupt_plant()
+            engine.plant.thrust(torque, power_w, flow)
+        look_s = self._steering.push(force / self._mass)
+        engine.hold("thrusting", bool(flows))
+        engine.hold("propellant", sum(self._left.values()), -flow, bound=0.0)
+        acceleration = float(np.linalg.norm(force)) / self._mass
+        engine.hold("delta_v", engine.held_value("delta_v"), acceleration)
+        waits_s = (min(look_s, self._left[name] / flows[name]) for name in flows)
+        return flows, min(waits_s, default=math.inf)
+
+    def _reckon(self) -> dict[str, float]:
+        """Give flight software its own account. Return the flows that it believes in."""
+        flows = {n: self._designed[n].flow for n in self._commanded if self._reckoned[n]}
+        left = sum(self._reckoned.values())
+        self._engine.hold("thrust_commanded", bool(flows))
+        self._engine.hold("propellant_reckoned", left, -sum(flows.values()), bound=0.0)
+        return flows
+
+
+def _draw(tanks: dict[str, float], flows: dict[str, float], span_s: float) -> float:
+    """Take what has flowed from each tank, and return the total. Under a microsecond's is none."""
+    before = sum(tanks.values())
+    for name, flow in flows.items():
+        left = tanks[name] - flow * span_s
+        tanks[name] = left if left > flow * 1e-6 else 0.0
+    return before - sum(tanks.values())
 
 
 class _Steering:

@@ -13,7 +13,12 @@ from missionsim.operations.engine import Engine, Procedure
 
 def protection(engine: Engine, computer: Computer, name: str, rule: Protection) -> Procedure:
     def armed() -> bool:
-        return computer.mode != rule.to and (rule.modes is None or computer.mode in rule.modes)
+        in_its_modes = rule.modes is None or computer.mode in rule.modes
+        return computer.running and computer.mode != rule.to and in_its_modes
+
+    def still_tripped() -> bool:
+        """A reset that leads back to the same mode leaves the way to recovery open."""
+        return computer.last_mode == rule.to
 
     def persists(
         test: Test, span_s: float, still: Callable[[], bool]
@@ -25,14 +30,18 @@ def protection(engine: Engine, computer: Computer, name: str, rule: Protection) 
             true = computer.running and test.holds(engine)
             since_s = (engine.now_s if since_s is None else since_s) if true else None
             if since_s is not None and engine.now_s >= since_s + span_s - 1e-6:
-                return True
+                if not computer.mode_is_new:
+                    return True
+                # What is known on board is of the mode before, until the next tick has run.
+                yield engine.after(engine.mission.flight.period)
+                continue
             due = [] if since_s is None else [engine.at(since_s + span_s)]
             yield from engine.may_change([test], engine.next("mode"), *due)
         return False
 
     limit = rule.when.read(engine.scope)
     while True:
-        while not (computer.activated and armed()):
+        while not armed():
             yield engine.next("mode")
         if not (yield from persists(limit, rule.persistence, armed)):
             continue
@@ -43,6 +52,6 @@ def protection(engine: Engine, computer: Computer, name: str, rule: Protection) 
         computer.enter(rule.to, f"by the protection {name}")
         if way := rule.recover:
             test = way.when.read(engine.scope)
-            if (yield from persists(test, way.persistence, lambda: computer.mode == rule.to)):
+            if (yield from persists(test, way.persistence, still_tripped)):
                 engine.log("computer", "recovery", name, way.when)
                 computer.enter(way.to or before, f"on recovery from {name}")

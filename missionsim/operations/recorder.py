@@ -5,6 +5,7 @@ from collections import deque
 from dataclasses import dataclass, field
 
 from missionsim.ground.data import Burst
+from missionsim.mission.flight import OFF
 from missionsim.mission.recorder import Stream
 from missionsim.operations.engine import Engine, Procedure
 
@@ -33,31 +34,35 @@ class Recorder:
         self._stores = {name: _Store(stream) for name, stream in settings.streams.items()}
         #: Horizon bursts, each after the true time of its start. They go down before any stream.
         self.bursts: deque[tuple[float, Burst]] = deque()
-        self._stored = self._lost = self.downlinked = self._settled_s = 0.0
+        self._made = self._stored = self._lost = self.downlinked = self._settled_s = 0.0
         self._overflowing = False
 
     def work(self) -> Procedure:
-        engine, modes = self._engine, list(self._engine.mission.flight.modes)
+        engine = self._engine
+        modes = [OFF, *engine.mission.flight.modes]
         tests = {
             n: s.stream.when.read(engine.scope) for n, s in self._stores.items() if s.stream.when
         }
-        yield engine.next("activation")
         while True:
             self._settle()
-            mode = modes[int(engine["mode"]) - 1] if modes else None
+            running = bool(engine.held_value("computer_on"))
+            mode = modes[int(engine["mode"])]
             for name, store in self._stores.items():
-                store.flowing = store.stream.modes is None or mode in store.stream.modes
+                store.flowing = running and (
+                    store.stream.modes is None or mode in store.stream.modes
+                )
                 store.flowing &= name not in tests or bool(tests[name].holds(engine))
-                store.flowing &= not engine.health.computer_down
             self._publish()
             room, inflow = self._capacity - self._stored, self._inflow
             full = engine.after(room / inflow + 1e-6 if inflow and room > 0 else math.inf)
-            changes = map(engine.next, ("mode", "link", "recorder"))
+            changes = map(engine.next, ("mode", "recorder"))
             yield from engine.may_change(list(tests.values()), full, *changes)
 
     def add_burst(self, start_s: float, burst: Burst) -> None:
         self._settle()
-        if self._stored + (bits := burst_bits(burst)) > self._capacity:
+        bits = burst_bits(burst)
+        self._made += bits
+        if self._stored + bits > self._capacity:
             self._lose(bits)
         else:
             self.bursts.append((start_s, burst))
@@ -92,6 +97,16 @@ class Recorder:
                 room -= max(length_s * fill, 1e-6)
                 self._sent(length_s * fill)
 
+    def audit(self) -> tuple[float, float]:
+        """Return the bits made by the end of the run, and those counted on board piece by piece."""
+        flowed = self._inflow * (self._engine.end_s - self._settled_s)
+        contents = sum(burst_bits(burst) for _, burst in self.bursts) + sum(
+            store.stream.rate * (stop_s - start_s)
+            for store in self._stores.values()
+            for start_s, stop_s in store.spans
+        )
+        return self._made + flowed, min(self._capacity, contents + flowed)
+
     def _first_in_line(self) -> _Store | None:
         def place(store: _Store) -> tuple[bool, int, float]:
             return store.spans[0][0] >= store.dumped_s, store.stream.priority, store.spans[0][0]
@@ -110,6 +125,7 @@ class Recorder:
         start_s, self._settled_s, inflow = self._settled_s, self._engine.now_s, self._inflow
         if not inflow or not (span_s := self._settled_s - start_s):
             return
+        self._made += span_s * inflow
         kept_s = min(span_s, max(0.0, self._capacity - self._stored) / inflow)
         for store in (store for store in self._stores.values() if store.flowing and kept_s):
             joins = store.spans and store.spans[-1][1] >= start_s - 1e-9
@@ -137,7 +153,7 @@ class Recorder:
 
     def _publish(self) -> None:
         engine, inflow, full = self._engine, self._inflow, self._stored >= self._capacity
-        engine.hold("data_stored", self._stored, 0.0 if full else inflow)
+        engine.hold("data_stored", self._stored, 0.0 if full else inflow, self._capacity)
         engine.hold("data_lost", self._lost, inflow if full else 0.0)
         engine.hold("data_downlinked", self.downlinked)
         starts = [store.spans[0][0] for store in self._stores.values() if store.spans]

@@ -10,6 +10,8 @@ from missionsim.environment.world import Environment
 from missionsim.mission.ground import CADENCE, Ground
 
 SEARCH_S = 7200.0
+#: From the end of one contact to the start of the next, at least.
+HANDOVER_S = 1e-3
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ def next_contact(
     free_s = max(now_s, last.stop_s if last else 0.0)
     if ground.work == "all":
         # A pass that is under way when the radio comes free is taken up there.
-        found = _passes(ground, world, free_s + 1e-3 * bool(last), free_s, end_s, whole=False)
+        found = _passes(ground, world, free_s + HANDOVER_S * bool(last), free_s, end_s, whole=False)
         return max(found, key=lambda c: (-c.start_s, c.stop_s), default=None)
     closes_s = last.start_s + 1.5 * ground.work_every if last else ground.work_every
     opens_s = max(free_s, closes_s - ground.work_every)
@@ -46,13 +48,22 @@ def next_contact(
     return max(shift, key=lambda c: (np.nan_to_num(c.peak), c.stop_s - c.start_s), default=None)
 
 
-def fallback(ground: Ground, world: Environment, missed: Contact, until_s: float) -> Contact | None:
-    """Return the first pass of another station after one that was missed."""
+def fallback(
+    ground: Ground, world: Environment, missed: Contact, until_s: float, end_s: float
+) -> Contact | None:
+    """Return another station's first pass after a missed one, if it starts before `until_s`.
+
+    It is worked to its own end, so that no pass is taken up twice. A team that works every pass,
+    or has fixed contacts, has none in reserve.
+    """
+    if ground.cadence or ground.work == "all":
+        return None
     others = ground.model_copy(
         update={"stations": {n: s for n, s in ground.stations.items() if n != missed.station}}
     )
-    found = _passes(others, world, missed.stop_s, missed.stop_s, until_s, whole=False)
-    return found[0] if found and not ground.cadence else None
+    from_s = missed.stop_s + HANDOVER_S
+    found = _passes(others, world, from_s, from_s, end_s, whole=False)
+    return found[0] if found and found[0].start_s < until_s else None
 
 
 def _passes(
@@ -62,7 +73,9 @@ def _passes(
     found: list[Contact] = []
     start_s, until_s = from_s, to_s
     while ground.stations and start_s < end_s:
-        until_s = min(end_s, max(until_s, start_s) + SEARCH_S)
+        # The span doubles while a pass is open, since one may last the whole run.
+        until_s = max(until_s, start_s)
+        until_s = min(end_s, until_s + max(SEARCH_S, until_s - start_s if found else 0.0))
         found = [
             Contact(name, w.start_s, w.stop_s, w.peak, w.peak_s)
             for name, station in ground.stations.items()

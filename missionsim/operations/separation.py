@@ -8,8 +8,10 @@ from missionsim.operations.computer import Computer
 from missionsim.operations.engine import Engine, Procedure
 
 
-def separation(engine: Engine, computer: Computer) -> Procedure:
-    given, random = engine.mission.separation, generator(engine.mission.seed, "separation")
+def release(engine: Engine) -> None:
+    """Give the spacecraft its tip-off. This is the first event of every run."""
+    given = engine.mission.separation
+    random = generator(engine.mission.seed, "separation")
     attitude = directions(random.normal(size=4))
     rate = directions(random.normal(size=3)) * random.uniform(0, given.max_rate)
     tip_off = given.rate or tuple(rate)
@@ -17,5 +19,8 @@ def separation(engine: Engine, computer: Computer) -> Procedure:
     size = float(np.linalg.norm(tip_off))
     values = dict(zip("xyz", map(float, tip_off), strict=True)) | {"size": size}
     engine.log("separation", "separation", "", f"{np.degrees(size):.2f} deg/s", values=values)
-    yield engine.after(given.activation_delay)
+
+
+def activation(engine: Engine, computer: Computer) -> Procedure:
+    yield engine.after(engine.mission.separation.activation_delay)
     computer.activate()

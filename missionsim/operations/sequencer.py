@@ -8,8 +8,8 @@ import simpy
 from missionsim.flight.laws.fixed_dipole import FixedDipole
 from missionsim.ground.data import RodActivity
 from missionsim.mission.flight import LawSettings
-from missionsim.operations.commands import Order
-from missionsim.operations.engine import Engine, Procedure
+from missionsim.operations.commands import Order, SetMode
+from missionsim.operations.engine import COMPUTER_RANK, Engine, Procedure
 from missionsim.plant.plant import Part
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ class Sequencer:
 
     @property
     def parts(self) -> list[Part]:
-        return [running.part for running in self._running.values()]
+        return [running.part for running in self._running.values() if not running.stop.triggered]
 
     @property
     def _clock_s(self) -> float:
@@ -75,12 +75,17 @@ class Sequencer:
                 else:
                     self._run(order)
 
-    def run_for(self, order: Order, law: LawSettings, span_s: float) -> Procedure:
-        engine, plant = self._engine, self._engine.plant
-        running = self._running[order] = _Running(plant.load_law(law), engine.simpy.event())
+    def run_for(self, order: Order, law: LawSettings, span_s: float) -> None:
+        """Run a law beside the mode's, from the next tick, for this long."""
+        engine = self._engine
+        self._running[order] = _Running(engine.plant.load_law(law), engine.simpy.event())
         self._computer.run_laws()
+        engine.simpy.process(self._follow(order, law, span_s))
+
+    def _follow(self, order: Order, law: LawSettings, span_s: float) -> Procedure:
+        engine, plant = self._engine, self._engine.plant
         # Conditions are not nested: SimPy disarms an inner one when the outer one fires.
-        over = [engine.after(span_s), running.stop]
+        over = [engine.after(span_s), self._running[order].stop]
         while not any(event.processed for event in over):
             start_s, stamp_s, before_s = engine.now_s, self._clock_s, plant.rod_time_s
             yield engine.simpy.any_of([*over, *map(engine.next, ("shed", "restore", "contact"))])
@@ -98,10 +103,16 @@ class Sequencer:
         self._engine.wake("queue")
 
     def _run(self, order: Order) -> None:
-        if reason := order.command.run(self._computer, order):
+        engine = self._engine
+        if not self._computer.running:
+            self._reject(order, "lost in a reset")
+        elif isinstance(order.command, SetMode) and self._computer.mode_is_new:
+            engine.first_at(engine.now_s + 1e-6, COMPUTER_RANK, lambda: self._run(order))
+        elif reason := order.command.refusal(self._computer):
             self._reject(order, reason)
         else:
-            self._engine.log("computer", "command_run", order.command.command, str(order))
+            engine.log("computer", "command_run", order.command.command, str(order))
+            order.command.run(self._computer, order)
 
     def _reject(self, order: Order, reason: str) -> None:
         self._engine.log(

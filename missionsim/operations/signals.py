@@ -1,6 +1,7 @@
 """The signals and events that a mission's conditions can name."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
@@ -14,10 +15,10 @@ from missionsim.mission.orbit import EARTH_RADIUS, EARTH_RATE
 from missionsim.mission.section import Scope, SignalInfo
 from missionsim.mission.timeline import CommandEntry
 from missionsim.mission.values import Triple
-from missionsim.operations.block import Block
+from missionsim.operations.block import Continuous, Formula, Samples
 from missionsim.operations.events import KINDS
+from missionsim.operations.interpolation import cosines, turning_times
 
-Formula: TypeAlias = Callable[[Block], Array]
 Entry: TypeAlias = tuple[str, SignalInfo, Formula]
 
 #: The signals that exist only at the epochs of an event, which carries them in its `values`.
@@ -44,45 +45,68 @@ def _size(vectors: Array) -> Array:
     return np.sqrt(np.einsum("in,in->n", vectors, vectors))
 
 
-def _along_axis(block: Block, vectors: Array) -> Array:
-    return np.einsum("i,in->n", block.mission.spacecraft.spin_axis, vectors)
+def _along_axis(samples: Samples, vectors: Array) -> Array:
+    return np.einsum("i,in->n", samples.sources.mission.spacecraft.spin_axis, vectors)
 
 
-def _axis_error(block: Block) -> Array:
-    craft = block.mission.spacecraft
-    sense = {"either": np.abs, "normal": np.positive, "antinormal": np.negative}[craft.axis_sense]
-    return np.arccos(sense(block.cosine(craft.spin_axis, block.sky("normal"))))
-
-
-def _nutation(block: Block) -> Array:
-    momentum = block.trace["momentum"]
+def _nutation(samples: Samples) -> Array:
+    momentum = samples.trace["momentum"]
     with np.errstate(invalid="ignore"):
-        return np.arccos(np.minimum(np.abs(_along_axis(block, momentum)) / _size(momentum), 1))
+        return np.arccos(np.minimum(np.abs(_along_axis(samples, momentum)) / _size(momentum), 1))
 
 
-def _latitude(block: Block) -> Array:
-    position = block.sky("position").T
-    return np.arcsin(np.einsum("in,ni->n", position, block.sky("pole")) / _size(position))
+def _latitude(samples: Samples) -> Array:
+    position = samples.sky("position").T
+    return np.arcsin(np.einsum("in,ni->n", position, samples.sky("pole")) / _size(position))
 
 
 def _traced(name: str, row: int | None = None) -> Formula:
-    return lambda block: block.trace[name] if row is None else block.trace[name][row]
+    return lambda samples: samples.trace[name] if row is None else samples.trace[name][row]
 
 
 def _held(name: str) -> Formula:
-    return lambda block: block.held[name].at(block.t)
+    return lambda samples: samples.held(name)
 
 
-def _placed(name: str, unit: str, doc: str) -> Entry:
-    return name, SignalInfo(doc, unit, place=name), _traced(name)
+def _placed(name: str, unit: str, doc: str, sampled: bool = True) -> Entry:
+    return name, SignalInfo(doc, unit, place=name, sampled=sampled), _traced(name)
 
 
-def _angle(axis: Triple, toward: Formula) -> Formula:
-    return lambda block: np.arccos(block.cosine(axis, toward(block)))
+@dataclass(frozen=True)
+class _Ramp(Continuous):
+    """A signal that an actor holds, and that changes steadily in between."""
+
+    name: str
+
+    def __call__(self, samples: Samples) -> Array:
+        return samples.held(self.name)
 
 
-def _through_the_air(block: Block) -> Array:
-    return block.sky("velocity") - EARTH_RATE * np.cross(block.sky("pole"), block.sky("position"))
+@dataclass(frozen=True)
+class _Angle(Continuous):
+    """The angle from a body axis to an inertial vector. `sense` is applied to its cosine."""
+
+    axis: Triple
+    toward: Formula
+    sense: Callable[[Array], Array] = np.positive
+
+    def __call__(self, samples: Samples) -> Array:
+        return np.arccos(self.sense(cosines(samples.attitude, self.axis, self.toward(samples))))
+
+    def turning_times(self, rows: Samples) -> Array:
+        rate = rows.trace["rate"]
+        return turning_times(rows.t, rows.attitude, rate, self.axis, self.toward(rows))
+
+
+def _axis_error(mission: Mission) -> Formula:
+    craft = mission.spacecraft
+    sense = {"either": np.abs, "normal": np.positive, "antinormal": np.negative}[craft.axis_sense]
+    return _Angle(craft.spin_axis, lambda samples: samples.sky("normal"), sense)
+
+
+def _through_the_air(samples: Samples) -> Array:
+    turning = EARTH_RATE * np.cross(samples.sky("pole"), samples.sky("position"))
+    return samples.sky("velocity") - turning
 
 
 def _motion(mission: Mission) -> Iterator[Entry]:
@@ -91,7 +115,7 @@ def _motion(mission: Mission) -> Iterator[Entry]:
         yield f"rate_{axis}", SignalInfo(f"Body rate about {axis}.", "deg/s"), _traced("rate", i)
     spin = SignalInfo("Signed rate about the spin axis.", "deg/s")
     yield "spin_rate", spin, lambda b: _along_axis(b, b.trace["rate"])
-    yield "axis_error", SignalInfo("Spin axis to orbit normal.", "deg"), _axis_error
+    yield "axis_error", SignalInfo("Spin axis to orbit normal.", "deg"), _axis_error(mission)
     yield "nutation", SignalInfo("Spin axis to angular momentum.", "deg"), _nutation
     targets = {
         "ram": ("inertial velocity", lambda b: b.sky("velocity")),
@@ -102,7 +126,7 @@ def _motion(mission: Mission) -> Iterator[Entry]:
     for name, boresight in mission.spacecraft.boresights.items():
         for target, (words, toward) in targets.items():
             info = SignalInfo(f"From this boresight to the {words}.", "deg")
-            yield f"{name}.{target}_angle", info, _angle(boresight, toward)
+            yield f"{name}.{target}_angle", info, _Angle(boresight, toward)
 
 
 def _flight(mission: Mission) -> Iterator[Entry]:
@@ -119,9 +143,14 @@ def _flight(mission: Mission) -> Iterator[Entry]:
     if "sun" in made:
         given["sun_seen"] = on_board("sun_valid", None, "`sun_from_cells` has a direction.")
     if mission.spacecraft.wheels:
-        given["wheel_load"] = on_board(
-            "wheel_load", "%", "The fullest wheel's momentum over its limit."
+        fullest = SignalInfo(
+            "The fullest wheel's momentum over its limit. On board, from the tachometers.",
+            "%",
+            on_board=True,
+            place="wheel_load",
+            reading="io.wheel_load",
         )
+        yield "wheel_load", fullest, _traced("wheel_load")
         stored = SignalInfo("Size of the wheels' momentum.", "N m s", place="wheels")
         yield "wheel_momentum", stored, lambda b: _size(b.trace["wheels"])
         yield _placed("wheel_power", "W", "The wheels' load.")
@@ -138,32 +167,48 @@ def _flight(mission: Mission) -> Iterator[Entry]:
         if source in made:
             yield _placed(name, unit, doc)
     if mission.spacecraft.thrusters:
-        yield (
-            "thrusting",
-            SignalInfo("A thruster fires.", flag=True, on_board=True),
-            _held("thrusting"),
+        firing = SignalInfo(
+            "A thruster fires. On board, one is commanded to.",
+            flag=True,
+            on_board=True,
+            reading="thrust_commanded",
         )
-        yield "propellant", SignalInfo("Propellant left.", "g", on_board=True), _held("propellant")
-        yield "delta_v", SignalInfo("Given by the thrusters so far.", "m/s"), _held("delta_v")
+        yield "thrusting", firing, _held("thrusting")
+        left = SignalInfo(
+            "Propellant left. On board, as reckoned from the commanded burns.",
+            "g",
+            on_board=True,
+            reading="propellant_reckoned",
+        )
+        yield "propellant", left, _Ramp("propellant")
+        yield "delta_v", SignalInfo("Given by the thrusters so far.", "m/s"), _Ramp("delta_v")
 
 
 def _orbit() -> Iterator[Entry]:
     height = SignalInfo("Height above the equator's radius.", "km")
     yield "altitude", height, lambda b: _size(b.sky("position").T) - EARTH_RADIUS
     yield "latitude", SignalInfo("Geocentric latitude.", "deg"), _latitude
-    yield _placed("sunlight", "%", "Part of the Sun's disc in view.")
-    yield "eclipse", SignalInfo("In the umbra.", flag=True, on_board=True), _held("eclipse")
+    yield _placed("sunlight", "%", "Part of the Sun's disc in view.", sampled=False)
+    for name, doc in (("eclipse", "In the umbra."), ("in_view", "A station is above its mask.")):
+        info = SignalInfo(
+            f"{doc} On board, by the ephemeris.",
+            flag=True,
+            on_board=True,
+            reading=f"{name}_predicted",
+        )
+        yield name, info, _held(name)
 
 
 def _power(mission: Mission) -> Iterator[Entry]:
     yield _placed("power", "W", "All loads.")
     yield _placed("rod_power", "W", "The rods' load.")
-    yield "rod_on", SignalInfo("A rod is driven.", flag=True, place="rod_on"), _traced("rod_on")
-    adc = SignalInfo("Rods, wheels, sensors and loads marked `adc`.", "W")
+    driven = SignalInfo("A rod is driven.", flag=True, place="rod_on", sampled=True)
+    yield "rod_on", driven, _traced("rod_on")
+    adc = SignalInfo("Rods, wheels, sensors and loads marked `adc`.", "W", sampled=True)
     yield (
         "adc_power",
         adc,
-        lambda b: b["rod_power"] + b.trace.get("wheel_power", 0) + _held("adc_load")(b),
+        lambda b: b["rod_power"] + b.trace.get("wheel_power", 0) + b.held("adc_load"),
     )
     yield (
         "generated_power",
@@ -171,27 +216,37 @@ def _power(mission: Mission) -> Iterator[Entry]:
         _traced("generated"),
     )
     if mission.power.battery:
-        charge = SignalInfo("Of the battery, from 0 to 1.", "%", on_board=True, place="charge")
+        charge = SignalInfo(
+            "Of the battery, from 0 to 1. On board, from its gauge.",
+            "%",
+            on_board=True,
+            place="charge",
+            reading="io.charge",
+        )
         yield "state_of_charge", charge, _traced("charge")
 
 
 def _operations(mission: Mission) -> Iterator[Entry]:
     modes = (OFF, *mission.flight.modes)
-    mode = SignalInfo("`off` until activation, then a mode.", choices=modes, on_board=True)
+    mode = SignalInfo(
+        "A mode, or `off` while the computer is not running.", choices=modes, on_board=True
+    )
     yield "mode", mode, _held("mode")
     for name, doc in (
-        ("in_contact", "A pass is being worked."),
-        ("in_view", "A station is above its mask."),
+        ("in_contact", "The ground hears the spacecraft."),
         ("shedding", "Loads are shed."),
     ):
         yield name, SignalInfo(doc, flag=True, on_board=True), _held(name)
-    for name, unit, doc in (
-        ("elapsed", "h", "Time since separation."),
-        ("time_in_mode", "min", "Time since the mode was entered."),
-        ("queued_commands", "", "Time-tagged commands that wait on board."),
-        ("clock_error", "s", "How far the spacecraft's clock is ahead."),
+    yield "powered", SignalInfo("Activated, and not in a brown-out.", flag=True), _held("powered")
+    yield "computer_on", SignalInfo("Flight software runs.", flag=True), _held("computer_on")
+    queued = SignalInfo("Time-tagged commands that wait on board.", on_board=True)
+    yield "queued_commands", queued, _held("queued_commands")
+    for name, unit, reading, doc in (
+        ("elapsed", "h", "clock", "Time since separation. On board, by the spacecraft's clock."),
+        ("time_in_mode", "min", None, "Time since the mode was entered."),
+        ("clock_error", "s", "zero", "How far that clock is ahead. Only the ground can tell."),
     ):
-        yield name, SignalInfo(doc, unit, on_board=True), _held(name)
+        yield name, SignalInfo(doc, unit, on_board=True, reading=reading), _Ramp(name)
 
 
 def _data(mission: Mission) -> Iterator[Entry]:
@@ -202,7 +257,7 @@ def _data(mission: Mission) -> Iterator[Entry]:
         ("data_lost", "kB", "Data lost so far to a full recorder."),
         ("data_latency", "h", "Age of the oldest data that has not come down."),
     ):
-        yield name, SignalInfo(doc, unit, on_board=True), _held(name)
+        yield name, SignalInfo(doc, unit, on_board=True), _Ramp(name)
     for name in (
         "data_downlinked",
         *(f"{stream}.downlinked" for stream in mission.recorder.streams),
@@ -228,7 +283,7 @@ def formulas_of(mission: Mission) -> dict[str, Formula]:
 def scope_of(mission: Mission) -> Scope:
     """Return the signals and events that this mission has."""
     subjects = {
-        "mode": tuple(mission.flight.modes),
+        "mode": (*mission.flight.modes, OFF),
         "station": mission.ground.station_names,
         "protection": tuple(mission.flight.protection),
         "thruster": tuple(mission.spacecraft.thrusters),

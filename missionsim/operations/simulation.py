@@ -1,7 +1,7 @@
 """One flight of a mission: every actor started, and the record that they leave."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -10,22 +10,25 @@ import numpy as np
 from missionsim.compiled.records import Array
 from missionsim.compiled.vectors import apply_transposed, inertial_to_body, quaternion
 from missionsim.environment.geometry import angle_between
+from missionsim.environment.windows import below
 from missionsim.mission.flight import OFF
 from missionsim.mission.model import Mission
 from missionsim.operations import geometry
+from missionsim.operations.accounts import Accounts
 from missionsim.operations.attitude_log import AttitudeLog
 from missionsim.operations.block import Block
 from missionsim.operations.bursts import bursts
 from missionsim.operations.computer import Computer
 from missionsim.operations.director import Director
-from missionsim.operations.engine import Engine
+from missionsim.operations.engine import Engine, Procedure
 from missionsim.operations.events import Event
+from missionsim.operations.faults import DensityStorm
 from missionsim.operations.own_actor import own_actor
-from missionsim.operations.power import shedding
-from missionsim.operations.propulsion import propulsion
+from missionsim.operations.power import PowerBus, brownouts, shedding
+from missionsim.operations.propulsion import Propulsion
 from missionsim.operations.protection import protection
 from missionsim.operations.recorder import Recorder
-from missionsim.operations.separation import separation
+from missionsim.operations.separation import activation, release
 from missionsim.operations.team import Team
 from missionsim.operations.telemetry import Sampler
 from missionsim.operations.uplink import Uplink
@@ -39,53 +42,78 @@ TRACK_POINTS, ORBIT_STEP_S = 12_000, 60.0
 class Simulation:
     """It can be paused, and given more entries of the timeline while it is.
 
-    A `brief` one keeps no telemetry or track.
+    A `brief` one keeps no telemetry or track. The blocks that `observe` gets have the state in
+    which each event of a `watched` kind happened.
     """
 
-    def __init__(self, mission: Mission, observe: Callable[[Block], None], brief: bool) -> None:
-        self.engine, self._observe = (engine := Engine(mission)), observe
-        recorder, start = Recorder(engine), engine.simpy.process
-        computer = Computer(engine, recorder)
+    def __init__(
+        self,
+        mission: Mission,
+        observe: Callable[[Block], None],
+        brief: bool,
+        watched: Collection[str],
+    ) -> None:
+        self.engine = engine = Engine(mission, watched)
+        self._observe = observe
+        recorder = Recorder(engine)
+        computer = Computer(engine, PowerBus(engine), recorder)
+        windows = geometry.Windows(engine)
+        propulsion = Propulsion(engine, computer) if mission.spacecraft.thrusters else None
         self.team = Team(engine, computer, Uplink(engine, computer))
-        self.director = Director(engine, computer, self.team.uplink)
+        self.director = Director(engine, computer, self.team, windows, propulsion)
         for entry in mission.timeline:
             self.director.add(entry)
-        start(recorder.work())
-        start(separation(engine, computer))
-        if mission.flight.watchdog:
-            start(watchdog(engine, computer, mission.flight.watchdog))
-        for name, rule in mission.flight.protection.items():
-            start(protection(engine, computer, name, rule))
-        if mission.power.shedding:
-            start(shedding(engine, computer, mission.power.shedding))
-        for kind in ("penumbra", "umbra"):
-            start(geometry.eclipse(engine, kind))
-        for name in mission.ground.stations:
-            start(geometry.station(engine, name))
-        if mission.ground.determination and self.team.analysts:
-            start(bursts(engine, computer, mission.ground.determination))
-            start(self.team.analysts.work())
-        start(self.team.work())
-        if mission.spacecraft.thrusters:
-            start(propulsion(engine, computer))
-        for actor in mission.actors:
-            start(own_actor(engine, computer, self.team, actor))
-        start(geometry.reentry(engine))
-        state, period_s = ("attitude", "rate"), mission.output.sample_period
-        self._samples = Sampler(period_s, (*state, "charge"), ("position", "velocity"))
+        release(engine)
+        self.accounts = Accounts(engine, recorder)
+        for procedure in self._actors(computer, windows, propulsion):
+            engine.simpy.process(procedure)
+
+        state = ("attitude", "rate")
+        orbit = ("position", "velocity")
+        self._samples = Sampler(mission.output.sample_period, (*state, "charge"), orbit)
         self._track = Sampler(max(30.0, mission.duration / TRACK_POINTS), (), ("fixed",))
         self._truth = Sampler(EPOCH_GRID_S, state) if mission.ground.determination else None
-        self._orbit, self._attitude = (
-            Sampler(ORBIT_STEP_S, (), ("position", "velocity")),
-            AttitudeLog(),
-        )
-        self._samplers: list[Sampler | AttitudeLog] = [
-            *filter(None, [self._truth]),
-            *([] if brief else [self._samples, self._track]),
-        ]
-        self._samplers += (
-            [self._orbit, self._attitude] if mission.output.ccsds and not brief else []
-        )
+        self._orbit = Sampler(ORBIT_STEP_S, (), orbit)
+        self._attitude = AttitudeLog()
+        self._observers: list[Sampler | AttitudeLog | Accounts] = [self.accounts]
+        if self._truth:
+            self._observers.append(self._truth)
+        if not brief:
+            self._observers += [self._samples, self._track]
+        if mission.output.ccsds and not brief:
+            self._observers += [self._orbit, self._attitude]
+
+    def _actors(
+        self, computer: Computer, windows: geometry.Windows, propulsion: Propulsion | None
+    ) -> Iterator[Procedure]:
+        engine = self.engine
+        mission = engine.mission
+        if mission.power.battery:
+            yield brownouts(engine, computer.bus, mission.power.battery, computer.follow_supply)
+        if mission.power.shedding:
+            yield shedding(engine, computer.bus, mission.power.shedding)
+        yield activation(engine, computer)
+        yield computer.transitions()
+        yield computer.sequencer.work()
+        if "data_stored" in engine.scope.signals:
+            yield computer.recorder.work()
+        if mission.flight.watchdog:
+            yield watchdog(engine, computer, mission.flight.watchdog)
+        for name, rule in mission.flight.protection.items():
+            yield protection(engine, computer, name, rule)
+        for kind in ("penumbra", "umbra"):
+            yield windows.eclipse(kind)
+        for name in mission.ground.stations:
+            yield windows.station(name)
+        if mission.ground.determination and self.team.analysts:
+            yield bursts(engine, computer, mission.ground.determination)
+            yield self.team.analysts.work()
+        yield self.team.work()
+        if propulsion:
+            yield propulsion.work()
+        for actor in mission.actors:
+            yield own_actor(engine, computer, self.team, actor)
+        yield geometry.reentry(engine)
 
     def advance(self, until_s: float = math.inf) -> None:
         self.engine.fly(self._hand_over, until_s)
@@ -94,6 +122,19 @@ class Simulation:
         self.advance()
         self.director.close()
         return _scored(self.engine, self._truth) if self._truth else tuple(self.engine.events)
+
+    def stays_in_orbit(self) -> bool:
+        """Return whether it is sure that the rest of the run would bring no re-entry."""
+        engine = self.engine
+        mission = engine.mission
+        storms = any(isinstance(entry, DensityStorm) for entry in mission.timeline)
+        if mission.spacecraft.thrusters or storms:
+            return False
+        altitude = mission.environment.reentry_altitude
+        starts_s = np.arange(engine.now_s, engine.end_s, engine.world.chunk_s)
+        stops_s = np.minimum(starts_s + engine.world.chunk_s, engine.end_s)
+        spans = zip(starts_s, stops_s, strict=True)
+        return not any(below(engine.world, altitude, a, b) for a, b in spans)
 
     def telemetry(self) -> dict[str, Any]:
         return _telemetry(self.engine, self._samples)
@@ -115,10 +156,9 @@ class Simulation:
         return np.array([self._track["t"], np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)])
 
     def _hand_over(self, block: Block) -> None:
-        for sampler in self._samplers:
-            sampler.observe(block, self.engine.end_s)
-        if block.t[0] <= self.engine.end_s:
-            self._observe(block.until(self.engine.end_s))
+        for observer in self._observers:
+            observer.observe(block)
+        self._observe(block)
 
 
 def _scored(engine: Engine, truth: Sampler) -> tuple[Event, ...]:

@@ -1,8 +1,11 @@
 """The ground team: at each worked pass it takes the data down and sends commands up."""
 
 from collections import Counter
+from collections.abc import Generator, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Any
 
 import simpy
 
@@ -17,6 +20,13 @@ from missionsim.operations.uplink import COMMAND_BITS, Uplink
 HOUSEKEEPING_S = 20.0
 #: This long before a pass, it is found again if the orbit has changed.
 PREPARE_S = 1800.0
+
+
+class Link(Enum):
+    NONE = auto()
+    #: The transmitter is off. The team sends its commands blind, but no plan.
+    UP_ONLY = auto()
+    TWO_WAY = auto()
 
 
 @dataclass(frozen=True)
@@ -40,22 +50,25 @@ class Team:
         self._after: tuple[Contact | None, int, Contact | None] | None = None
 
     def work(self) -> Procedure:
-        engine, last, missed = self._engine, None, False
+        engine = self._engine
+        last: Contact | None = None
+        missed = False
         while True:
-            self.coming = contact = self._following(last)
+            contact = self._following(last)
             if last and missed:
                 until_s = contact.start_s if contact else engine.end_s
-                self.coming = contact = (
-                    fallback(self._ground, engine.world, last, until_s) or contact
-                )
+                spare = fallback(self._ground, engine.world, last, until_s, engine.end_s)
+                contact = spare or contact
+            self.coming = contact
             altered = engine.next("orbit")
-            if contact:
-                yield engine.at(contact.start_s - PREPARE_S)
-            yield engine.at(contact.start_s) | altered if contact else altered
-            if contact and (not altered.triggered or engine.now_s >= contact.start_s - 1e-6):
+            if not contact:
+                yield altered
+                continue
+            yield engine.at(contact.start_s - PREPARE_S)
+            yield engine.at(contact.start_s) | altered
+            if not altered.triggered or engine.now_s >= contact.start_s - 1e-6:
                 self.contacts.append(last := contact)
-                yield from self._pass(contact)
-                missed = not self.heard or self.heard.t_s < contact.start_s - 1e-6
+                missed = not (yield from self._pass(contact))
 
     def proposal(self) -> Plan | None:
         """Return the plan that would go up at the coming pass, on what is known now."""
@@ -77,54 +90,87 @@ class Team:
             self._after = last, engine.orbit_changes, found
         return self._after[2]
 
-    def _pass(self, contact: Contact) -> Procedure:
-        engine, computer = self._engine, self._computer
-        los, worked, at_aos = engine.at(contact.stop_s), False, computer.recorder.downlinked
-
-        def possible() -> bool:
-            return computer.running and contact.station not in engine.health.stations_out
-
+    def _pass(self, contact: Contact) -> Generator[simpy.Event, Any, bool]:
+        """Work a pass. Return whether the spacecraft was heard."""
+        engine = self._engine
+        recorder = self._computer.recorder
+        los = engine.at(contact.stop_s)
+        at_aos = recorder.downlinked
+        heard = False
         while not los.processed:
-            if not possible():
+            link = self._link_to(contact.station)
+            if link is Link.TWO_WAY:
+                heard = True
+                yield from self._contact(contact, los)
+            elif link is Link.UP_ONLY:
+                self._computer.bus.set_hailed(True)
+                yield from self._while_link_is(link, contact, los, [self._command(contact)])
+                self._computer.bus.set_hailed(False)
+            else:
                 yield los | engine.next("link")
-                continue
-            worked, before = True, computer.recorder.downlinked
-            self._link(True)
-            self._listen()
-            assert self.heard
-            engine.log("team", "contact", contact.station, values=self.heard.values)
-            jobs = (self._housekeeping(), self._downlink(contact), self._command(contact))
-            processes = [engine.simpy.process(_until_interrupted(job)) for job in jobs]
-            while possible() and not los.processed:
-                yield los | engine.next("link")
-            for process in (process for process in processes if process.is_alive):
-                process.interrupt()
-            self._link(False)
-            bits = computer.recorder.downlinked - before
-            detail = f"{bits / 8e3:.1f} kB came down" + "; the link dropped" * (not los.processed)
-            engine.log("team", "contact_end", contact.station, detail)
         self._uploaded = False
-        if not worked:
+        if not heard:
             out = contact.station in engine.health.stations_out
             reason = "the station is out" if out else "no signal from the spacecraft"
             engine.log("team", "contact_missed", contact.station, reason)
-        volume = {"pass_volume": computer.recorder.downlinked - at_aos}
+        volume = {"pass_volume": recorder.downlinked - at_aos}
         engine.log("team", "pass_end", contact.station, values=volume)
+        return heard
 
-    def _link(self, up: bool) -> None:
-        self.linked = self._computer.in_contact = up
+    def _link_to(self, station: str) -> Link:
+        if not self._computer.running or station in self._engine.health.stations_out:
+            return Link.NONE
+        return Link.TWO_WAY if self._computer.bus.can_transmit else Link.UP_ONLY
+
+    def _while_link_is(
+        self, link: Link, contact: Contact, los: simpy.Event, jobs: Iterable[Procedure]
+    ) -> Procedure:
+        """Do these jobs until the link changes or the pass ends."""
+        engine = self._engine
+        processes = [engine.simpy.process(_until_interrupted(job)) for job in jobs]
+        while self._link_to(contact.station) is link and not los.processed:
+            yield los | engine.next("link")
+        for process in processes:
+            if process.is_alive:
+                process.interrupt()
+
+    def _contact(self, contact: Contact, los: simpy.Event) -> Procedure:
+        engine = self._engine
+        recorder = self._computer.recorder
+        before = recorder.downlinked
+        self._listen()
+        assert self.heard
+        engine.log("team", "contact", contact.station, values=self.heard.values)
+        self._set_linked(True)
+        jobs = (self._housekeeping(), self._downlink(contact), self._command(contact))
+        yield from self._while_link_is(Link.TWO_WAY, contact, los, jobs)
+        detail = f"{(recorder.downlinked - before) / 8e3:.1f} kB came down"
+        if not los.processed:
+            detail += "; the link dropped"
+        engine.log("team", "contact_end", contact.station, detail)
+        self._set_linked(False)
+
+    def _set_linked(self, linked: bool) -> None:
+        self.linked = linked
         self._plan_due = False
-        self._computer.switch_loads()
+        self._engine.hold("in_contact", linked)
+        self._computer.bus.set_hailed(linked)
 
     def _listen(self) -> None:
         engine = self._engine
-        names = (name for name, info in engine.scope.signals.items() if info.on_board)
-        self.heard = Housekeeping(engine.now_s, {name: engine[name] for name in names})
+        values = {
+            name: engine[name] for name, info in engine.scope.signals.items() if info.on_board
+        }
+        values["in_contact"] = 1.0
+        # The ground finds this by setting the frame's time stamp beside its own clock.
+        values["clock_error"] = round(values["elapsed"] - engine.now_s, 9)
+        self.heard = Housekeeping(engine.now_s, values)
 
     def _housekeeping(self) -> Procedure:
         while True:
             yield self._engine.after(HOUSEKEEPING_S) | self._engine.next("command_run")
-            self._listen()
+            if self._computer.running and self._computer.bus.can_transmit:
+                self._listen()
 
     def _downlink(self, contact: Contact) -> Procedure:
         """Take the oldest bursts that the pass has room for, the rod's log, and the streams."""

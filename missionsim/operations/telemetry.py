@@ -17,8 +17,8 @@ class Sampler:
         self._last: dict[str, Array] = {}
         self._pieces: dict[str, list[Array]] = {name: [] for name in (*self._traced, *sky)}
 
-    def observe(self, block: Block, end_s: float) -> None:
-        count = round(min(block.t[-1], end_s) * 1e6) // self._period_us + 1
+    def observe(self, block: Block) -> None:
+        count = round(block.t[-1] * 1e6) // self._period_us + 1
         due, self._taken = np.arange(self._taken, count) * self._period_us / 1e6, count
         self._pieces["t"].append(due[None])
         if self._traced[1:]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from missionsim.flight.laws.bdot_spinup import BdotDamping
 from missionsim.flight.laws.fixed_dipole import FixedDipole
@@ -26,7 +27,7 @@ def _mitigation(engine: Engine, computer: Computer, rules: Watchdog) -> Iterator
     """Act, and yield the time to wait before acting again."""
     usual, orbit_s = computer.settings.control, engine.world.period_s
     spinup = next(law for law in usual if law.law == "bdot_spinup")
-    axial = dict(spinup) | {"rod": rules.rod}
+    axial: dict[str, Any] = dict(spinup) | {"rod": rules.rod}
 
     def rate() -> float:
         io = engine.plant.io

@@ -16,6 +16,11 @@ class PartHealth:
     bias: float = 0.0
     noise: float = 0.0
 
+    @property
+    def frozen(self) -> bool:
+        """Whether, as a sensor, it takes no new reading."""
+        return self.dead or self.stuck
+
     def add_bias(self, text: str) -> None:
         self.bias += parse_quantity(text).value
 

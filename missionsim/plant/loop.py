@@ -1,4 +1,10 @@
-"""The compiled loop. Each tick reads the sensors, runs the laws, and integrates to the next."""
+"""The compiled loop.
+
+Flight software runs at each *tick*, a flight period apart. The time between ticks is crossed in one
+or more *steps*. A step is first *opened*: the actuators are set, its length is chosen, and a row is
+written to the trace. It is integrated only once no event falls inside it, so the plant is never
+ahead of the actors, and one of them can cut the step short.
+"""
 
 import math
 from typing import Any
@@ -8,29 +14,44 @@ import numpy as np
 from missionsim.compiled import calls
 from missionsim.compiled.jit import inlined, kernel
 from missionsim.compiled.records import Record
-from missionsim.compiled.vectors import (
-    ZERO,
-    norm,
-    store,
-    vector,
-)
+from missionsim.compiled.vectors import norm, store, vector
 from missionsim.environment.table import SEGMENT_S
 from missionsim.mission.actuators import MAX_ACTUATORS
-from missionsim.plant.electrics import charge, drive_rods, generate
+from missionsim.plant.electrics import empty_battery, generate, time_to_empty_us, update_battery
+from missionsim.plant.gauges import read_gauges
 from missionsim.plant.motion import step, surround
-from missionsim.plant.parameters import MAX_TURN
-from missionsim.plant.wheels import drive_wheels, read_wheels
+from missionsim.plant.parameters import MAX_TURN, MIN_STEP_S
+from missionsim.plant.rods import command_rods, command_rods_for_a_tick, drive_rods
+from missionsim.plant.wheels import (
+    command_wheels,
+    commanded_torque,
+    drive_wheels,
+    read_tachometers,
+    update_wheels,
+)
 
-#: Steps in a tick are capped, so that a run that has blown up still ends.
-MAX_STEPS = 4096
+#: Why `advance` returned.
+REACHED, OUT_OF_ROOM, GUARD_TRIPPED, BATTERY_EMPTY, TOO_FAST, NOT_FINITE = range(6)
 
 CLOCK = np.dtype(
     [
         (name, np.int64)
         for name in (
-            *("now_us", "period_us", "table_us", "rows"),
+            "now_us",  # The time of the motion.
+            "battery_us",  # The time of the battery, which may be further into the open step.
+            "step_end_us",  # The end of the open step, or `now_us` if none is open.
+            "tick_us",  # The next tick.
+            "period_us",
+            "table_us",  # The start and the end of the environment's table.
+            "table_end_us",
+            "rows",  # The rows in the trace.
+            "started",
+            "array_changed",
+            "mode_changed",
             # Of each `cycle` ticks from `cycle_start`, the first `sensing` have the rods off.
-            *("cycle", "cycle_start", "sensing"),
+            "cycle",
+            "cycle_start",
+            "sensing",
         )
     ]
 )
@@ -39,91 +60,171 @@ call: Any = calls.call
 
 
 @inlined
-def run_flight_software(
-    clock: Record, routines: Any, truth: Record, sky: Record, io: Record
-) -> None:
-    sensors, _, laws = routines
+def run_laws(laws: Any, io: Record) -> None:
+    for i in range(MAX_ACTUATORS):
+        io.rod[i] = 0.0
+        io.wheel[i] = 0.0
+    for i in range(len(laws)):
+        call(laws[i, 0], (io, laws[i, 1]))
+
+
+@inlined
+def run_tick(records: Any, routines: Any, sky: Record, duty: Any) -> None:
+    """Read the sensors, run the laws, and pass their commands on."""
+    clock, _, _, rods, wheels, gauges, truth, io = records
+    sensors, _, laws, _ = routines
     sensing = True
     if clock.cycle:
         ticks = (clock.now_us - clock.cycle_start) // clock.period_us
         sensing = ticks % clock.cycle < clock.sensing
-        if sensing:
-            store(truth.dipole, ZERO)
-    io.t, io.charge = truth.t, truth.charge
-    io.sin_latitude = truth.position[2] / norm(vector(truth.position))
+        if sensing:  # The rods are told to stop before the magnetometer is read.
+            command_rods(rods, io, False)
+            drive_rods(rods, truth)
+    read_gauges(gauges, truth, io)
+    if wheels.count:
+        read_tachometers(wheels, io)
     for i in range(len(sensors)):
         call(sensors[i, 0], (truth, sky, io, sensors[i, 1]))
-    io.field_valid, io.goal_set = 1.0 if sensing else 0.0, 0.0
+    io.field_valid = 1.0 if sensing else 0.0
     if sensing:
         store(io.known_field, vector(io.field))
     else:
         store(io.field, (math.nan, math.nan, math.nan))
-    for i in range(MAX_ACTUATORS):
-        io.rod[i] = io.wheel[i] = 0.0
-    for i in range(len(laws)):
-        call(laws[i, 0], (io, laws[i, 1]))
-    if clock.cycle and sensing:
-        for i in range(MAX_ACTUATORS):
-            io.rod[i] = 0.0
+    io.goal_set = 0.0
+    io.fix_valid = 0.0
+    io.fix_age += io.period
+    run_laws(laws, io)
+    command_rods_for_a_tick(rods, duty, io, not (clock.cycle and sensing))
+    clock.tick_us += clock.period_us
+
+
+@inlined
+def steps_per_second(body: Record, bus: Record, wheels: Record, truth: Record) -> float:
+    """Return how many steps a second keep the turn in each under MAX_TURN.
+
+    Stored momentum h makes the body nutate at up to |h| / I, and a torque T turns it by MAX_TURN
+    within about sqrt(MAX_TURN I / T), where I is the least moment of inertia.
+    """
+    rate = norm(vector(truth.rate))
+    if wheels.count or bus.thrusting:
+        torque = commanded_torque(wheels) + norm(vector(body.thrust_torque))
+        rate += norm(vector(truth.wheels)) * body.inverse_least_moment
+        rate += math.sqrt(MAX_TURN * torque * body.inverse_least_moment)
+    return max(rate * (1 / MAX_TURN), body.least_frequency)
+
+
+@inlined
+def open_step(records: Any, routines: Any, sky: Record, duty: Any) -> bool:
+    """Set all that holds through the next step. Return False if no step is short enough."""
+    clock, body, bus, rods, wheels, _, truth, io = records
+    _, loggers, _, entry_laws = routines
+    if clock.array_changed:
+        generate(bus, sky, truth.u, truth)
+    truth.at_tick = 1.0 if clock.now_us == clock.tick_us else 0.0
+    if truth.at_tick:
+        run_tick(records, routines, sky, duty)
+    elif clock.mode_changed:
+        run_laws(entry_laws, io)
+        command_rods(rods, io, not clock.cycle)
+    clock.array_changed = 0
+    clock.mode_changed = 0
+    drive_rods(rods, truth)
+    command_wheels(wheels, io)
+
+    frequency = steps_per_second(body, bus, wheels, truth)
+    step_us = clock.tick_us - clock.now_us
+    steps = min(frequency, 1 / MIN_STEP_S) * step_us * 1e-6 - 1e-9
+    if steps > 1.0:
+        step_us = math.ceil(step_us / math.ceil(steps))
+    clock.step_end_us = clock.now_us + step_us
+
+    if wheels.count:
+        drive_wheels(wheels, step_us * 1e-6, truth)
+    truth.power = truth.rod_power + bus.load + bus.thrusters + truth.wheel_power
+    for i in range(len(loggers)):
+        call(loggers[i, 0], (truth, sky, io, loggers[i, 1]))
+    return bool(frequency <= 1 / MIN_STEP_S)
+
+
+@inlined
+def close_step(records: Any, sky: Record, end_us: int) -> None:
+    """Integrate the open step up to this time."""
+    clock, body, bus, _, wheels, _, truth, _ = records
+    dt_s = (end_us - clock.now_us) * 1e-6
+    update_battery(bus, truth, (end_us - clock.battery_us) * 1e-6)
+    step(body, sky, dt_s, truth)
+    if wheels.count:
+        update_wheels(wheels, dt_s, truth)
+    truth.propellant_used += bus.propellant_flow * dt_s
+    generate(bus, sky, truth.u + dt_s * (1 / SEGMENT_S), truth)
+    truth.t = end_us / 1e6
+    clock.now_us = end_us
+    clock.battery_us = end_us
+    clock.step_end_us = end_us
+
+
+@inlined
+def outside_band(value: float, low: float, high: float) -> bool:
+    """A NaN is outside every band but the one whose limits are NaN, and which holds no number."""
+    return not (low <= value <= high or (math.isnan(value) and math.isnan(low)))
 
 
 @kernel
 def advance(
     until_us: int,
-    records: tuple[Any, ...],
-    routines: tuple[Any, Any, Any],
+    arrays: tuple[Any, ...],
+    routines: tuple[Any, Any, Any, Any],
     table: Any,
     duty: Any,
     board: Any,
     guards: tuple[Any, Any],
-    trace: tuple[Any, Any],
+    trace: tuple[Any, Any, int],
 ) -> int:
-    """Run the ticks before `until_us`, or until the trace is full.
+    """Take the steps that end by `until_us`, and open the one that spans it. Return why it stopped.
 
-    Return the number of the guard that stopped the run early, or -1. `board` is the truth and the
-    flight software's record as one row of floats: guards and the trace hold places in it.
+    `board` is the truth and the flight software's record as one row of floats: guards and the
+    trace hold places in it. Guards are tested at the end of each flight period.
     """
-    clock, body, bus = records[0][0], records[1][0], records[2][0]
-    truth, io = records[3][0], records[4][0]
-    wheels, loggers = records[5][0], routines[1]
+    clock, body, bus, rods = arrays[0][0], arrays[1][0], arrays[2][0], arrays[3][0]
+    wheels, gauges, truth, io = arrays[4][0], arrays[5][0], arrays[6][0], arrays[7][0]
+    records = (clock, body, bus, rods, wheels, gauges, truth, io)
     watched, bands = guards
-    traced, rows = trace
+    traced, rows, max_rows = trace
     # The surroundings are carried over a pause. Found anew, their last bits could differ, and
     # then an event that does nothing would change the run.
-    if clock.now_us == 0:
+    if not clock.started:
+        clock.started = 1
         surround(body, table[0], 0.0, truth)
-    tripped = -1
-    while clock.now_us < until_us and tripped < 0 and clock.rows + MAX_STEPS <= rows.shape[1]:
-        w = vector(truth.rate)
-        # Stored momentum makes the body nutate as a spin would.
-        rate = norm(w) + (norm(vector(truth.wheels)) * body.nimbleness if wheels.count else 0.0)
-        wanted = io.period * max(rate * (1 / MAX_TURN), body.least_frequency)
-        steps, h = 1, io.period
-        if not wanted <= 1.0:
-            steps = math.ceil(wanted) if wanted < MAX_STEPS else MAX_STEPS
-            h = io.period / steps
-        for k in range(steps):
-            place = ((clock.now_us - clock.table_us) * 1e-6 + k * h) * (1 / SEGMENT_S)
-            sky = table[np.uint32(place)]  # An unsigned index is never tested for a minus sign.
-            truth.t, truth.u = clock.now_us / 1e6 + k * h, place - np.uint32(place)
-            generate(bus, sky, truth)
-            if k == 0:
-                if wheels.count:
-                    read_wheels(wheels, w, io, truth)
-                run_flight_software(clock, routines, truth, sky, io)
-                drive_rods(bus, duty, io, truth)
-                if wheels.count:
-                    drive_wheels(wheels, w, io, truth)
-            for i in range(len(loggers)):
-                call(loggers[i, 0], (truth, sky, io, loggers[i, 1]))
+        generate(bus, table[0], 0.0, truth)
+        update_wheels(wheels, 0.0, truth)
+    while clock.now_us < until_us:
+        is_open = clock.step_end_us > clock.now_us
+        if not is_open and (clock.rows >= max_rows or clock.now_us >= clock.table_end_us):
+            return OUT_OF_ROOM
+        place = (clock.now_us - clock.table_us) * 1e-6 * (1 / SEGMENT_S)
+        sky = table[np.uint32(place)]  # An unsigned index is never tested for a minus sign.
+        truth.u = place - np.uint32(place)
+        if not is_open:
+            resolved = open_step(records, routines, sky, duty)
             column = np.uint64(clock.rows)
             for i in range(len(traced)):
                 rows[i, column] = board[traced[i]]
             clock.rows += 1
-            charge(bus, truth, h)
-            step(body, sky, h, truth)
-        clock.now_us += clock.period_us
-        for i in range(len(watched)):
-            if board[watched[i]] < bands[i, 0] or board[watched[i]] > bands[i, 1]:
-                tripped = i
-    return tripped
+            if not resolved:
+                return TOO_FAST
+
+        empty_us = time_to_empty_us(bus, truth, clock.step_end_us - clock.battery_us)
+        end_us = clock.battery_us + empty_us if empty_us else clock.step_end_us
+        if end_us > until_us:
+            break
+        close_step(records, sky, end_us)
+        if not math.isfinite(truth.rate[0] + truth.attitude[3] + truth.charge):
+            return NOT_FINITE
+        if empty_us:
+            empty_battery(bus, truth)
+            return BATTERY_EMPTY
+        if clock.now_us == clock.tick_us:
+            for i in range(len(watched)):
+                if outside_band(board[watched[i]], bands[i, 0], bands[i, 1]):
+                    return GUARD_TRIPPED
+    return REACHED

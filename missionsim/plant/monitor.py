@@ -1,10 +1,10 @@
-"""What the plant adds for a craft that knows its attitude: on-board models, and true errors."""
+"""The true errors of pointing, and of the on-board estimates."""
 
 import math
 
 from missionsim.compiled.records import Record
 from missionsim.compiled.rotations import angle, angle_of, between, to_inertial
-from missionsim.compiled.vectors import dot, norm, quaternion, row, store, sub, vector
+from missionsim.compiled.vectors import dot, norm, quaternion, row, sub, vector
 from missionsim.environment.table import vector_at
 from missionsim.flight.laws.point import aim, miss
 
@@ -21,27 +21,22 @@ def monitor(truth: Record, sky: Record, io: Record, own: Record) -> None:
         )
         truth.pointing_error = angle(to_inertial(q, row(io.goal_axes, 0)), aim(io, 0, r, v, sun))
         truth.attitude_error = angle_of(miss(io, q, r, v, sun))
-    if truth.t == io.t:  # An estimate is of the moment of its tick.
+    if math.isnan(io.rate_size):
+        truth.rate_estimate_error = math.nan
+    if not io.sun_valid:
+        truth.sun_estimate_error = math.nan
+    if not io.attitude_valid:
         truth.attitude_estimate_error = truth.azimuth_estimate_error = math.nan
-        truth.sun_estimate_error = truth.rate_estimate_error = math.nan
-        if not math.isnan(io.rate_size):
-            truth.rate_estimate_error = norm(sub(vector(io.rate), vector(truth.rate)))
-        if io.sun_valid:
-            truth.sun_estimate_error = angle(
-                to_inertial(q, vector(io.sun)), vector_at(sky.sun, truth.u)
-            )
-        if io.attitude_valid:
-            wrong = between(q, quaternion(io.attitude))
-            twist = dot((wrong[0], wrong[1], wrong[2]), vector(own.spin_axis))
-            truth.attitude_estimate_error = angle_of(wrong)
-            truth.azimuth_estimate_error = 2.0 * math.atan2(abs(twist), wrong[3])
-
-
-def models(truth: Record, sky: Record, io: Record, own: Record) -> None:
-    """The on-board ephemeris and models, which are taken to be exact."""
-    io.sun_valid = io.stars_valid = 0.0
-    store(io.sun_model, vector_at(sky.sun, truth.u))
-    store(io.field_model, vector_at(sky.field, truth.u))
-    if own.ephemeris:
-        store(io.position, vector(truth.position))
-        store(io.velocity, vector_at(sky.velocity, truth.u))
+    if not truth.at_tick:  # An estimate is of the moment of its tick.
+        return
+    if not math.isnan(io.rate_size):
+        truth.rate_estimate_error = norm(sub(vector(io.rate), vector(truth.rate)))
+    if io.sun_valid:
+        truth.sun_estimate_error = angle(
+            to_inertial(q, vector(io.sun)), vector_at(sky.sun, truth.u)
+        )
+    if io.attitude_valid:
+        wrong = between(q, quaternion(io.attitude))
+        twist = dot((wrong[0], wrong[1], wrong[2]), vector(own.spin_axis))
+        truth.attitude_estimate_error = angle_of(wrong)
+        truth.azimuth_estimate_error = 2.0 * math.atan2(abs(twist), wrong[3])

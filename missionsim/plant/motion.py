@@ -1,10 +1,15 @@
 """One step of the rigid body, its dampers and wheels under the torques of the environment.
 
 The state is the whole angular momentum in body axes, which dampers and wheels only pass around.
-Their motion and the body's take a classical Runge-Kutta step, and the attitude turns by the Magnus
-expansion of the same stages, which is exact for a steady spin. The outside torques are small, and
-act as half an impulse before the step and half after (Strang's splitting), so the environment is
-read once a step. The relative error of their effect is a twelfth of the square of the step's turn.
+Their motion and the body's take a fourth-order Runge-Kutta step, and the attitude turns by the
+Magnus expansion of the same stages, which is exact for a steady spin. The outside torques are
+small, and act as half an impulse before the step and half after (Strang's splitting), so the
+environment is read once a step. The relative error of their effect is a twelfth of the square of
+the step's turn.
+
+The classical Runge-Kutta step damps an oscillation by x^6 / 144, where x is its phase in one step.
+Where that would pass for a nutation damper, the two-stage Gauss-Legendre step is taken instead. It
+costs more, and keeps the energy and the size of the momentum exactly.
 """
 
 import math
@@ -12,11 +17,13 @@ import math
 from missionsim.compiled.jit import inlined
 from missionsim.compiled.records import Record
 from missionsim.compiled.vectors import (
+    ZERO,
     Quaternion,
     Vector,
     add,
     add_scaled,
     apply,
+    apply_transposed,
     compose,
     cross,
     dot,
@@ -32,6 +39,11 @@ from missionsim.compiled.vectors import (
 )
 from missionsim.environment.table import SEGMENT_S, scalar_at, vector_at
 
+#: The part of a nutation that the integrator may damp in a second: 0.01 % in a week.
+MAX_NUMERICAL_DAMPING = 1e-4 / (7 * 86400)
+#: The Gauss-Legendre stages lie this part of the step before and after its middle.
+GAUSS_OFFSET = math.sqrt(3) / 6
+
 
 @inlined
 def surround(body: Record, sky: Record, u: float, truth: Record) -> None:
@@ -39,7 +51,7 @@ def surround(body: Record, sky: Record, u: float, truth: Record) -> None:
     to_body = inertial_to_body(quaternion(truth.attitude))
     position = vector_at(sky.position, u)
     light = sunlight(scalar_at(sky.sun_height, u))
-    torque = vector(body.thrust_torque)
+    torque = ZERO
     if body.gradient:
         r, r2 = apply(to_body, position), dot(position, position)
         strength = body.gradient / (r2 * r2 * math.sqrt(r2))
@@ -80,7 +92,7 @@ def outside_torque(body: Record, truth: Record, w: Vector) -> Vector:
     dipole, field = add(vector(truth.dipole), vector(body.residual)), vector(truth.field)
     if body.eddy:
         dipole = add_scaled(dipole, body.eddy, cross(w, field))
-    return add(vector(truth.torque), cross(dipole, field))
+    return add(add(vector(truth.torque), vector(body.thrust_torque)), cross(dipole, field))
 
 
 @inlined
@@ -111,24 +123,90 @@ def turned(q: Quaternion, angle: Vector) -> Quaternion:
 @inlined
 def step(body: Record, sky: Record, h: float, truth: Record) -> None:
     """Advance the truth by h seconds in the segment `sky`."""
-    half, sixth, f = 0.5 * h, h * (1 / 6), vector(truth.fluid)
-    first, motors = vector(truth.rotors), vector(truth.motors)
-    middle, last = add_scaled(first, half, motors), add_scaled(first, h, motors)
-    p = add_scaled(vector(truth.momentum), half, outside_torque(body, truth, vector(truth.rate)))
-    w1, p1, f1 = slopes(body, p, f, first)
+    rate = vector(truth.rate)
+    p = kicked(body, truth, vector(truth.momentum), rate, 0.5 * h)
+    f = vector(truth.fluid)
+    rotors = vector(truth.rotors)
+    motors = vector(truth.motors)
+
+    nutation_rate = body.asymmetry * norm(rate) + norm(rotors) * body.inverse_least_moment
+    phase = nutation_rate * h
+    if (phase * phase * phase) ** 2 <= 144 * MAX_NUMERICAL_DAMPING * h:
+        p, f, turn = runge_kutta(body, p, f, rotors, motors, h)
+    else:
+        p, f, turn = gauss_legendre(body, p, f, rotors, motors, h, phase)
+
+    rotors = add_scaled(rotors, h, motors)
+    store(truth.fluid, f)
+    store(truth.rotors, rotors)
+    store_quaternion(truth.attitude, turned(quaternion(truth.attitude), turn))
+    surround(body, sky, truth.u + h * (1 / SEGMENT_S), truth)
+    in_rotors = add(f, rotors)
+    p = kicked(body, truth, p, rate_of(body, p, in_rotors), 0.5 * h)
+    store(truth.momentum, p)
+    store(truth.rate, rate_of(body, p, in_rotors))
+
+
+@inlined
+def kicked(body: Record, truth: Record, momentum: Vector, w: Vector, span_s: float) -> Vector:
+    """Return the momentum with the outside torques' impulse over a span, which is also tallied."""
+    impulse = scale(span_s, outside_torque(body, truth, w))
+    inertial = apply_transposed(matrix(truth.to_body), impulse)
+    store(truth.impulse, add(vector(truth.impulse), inertial))
+    return add(momentum, impulse)
+
+
+@inlined
+def runge_kutta(
+    body: Record, p: Vector, f: Vector, rotors: Vector, motors: Vector, h: float
+) -> tuple[Vector, Vector, Vector]:
+    """Return the whole momentum and the fluid's after a free step, and the body's turn in it."""
+    half = 0.5 * h
+    sixth = h * (1 / 6)
+    middle = add_scaled(rotors, half, motors)
+    last = add_scaled(rotors, h, motors)
+    w1, p1, f1 = slopes(body, p, f, rotors)
     w2, p2, f2 = slopes(body, add_scaled(p, half, p1), add_scaled(f, half, f1), middle)
     w3, p3, f3 = slopes(body, add_scaled(p, half, p2), add_scaled(f, half, f2), middle)
     w4, p4, f4 = slopes(body, add_scaled(p, h, p3), add_scaled(f, h, f3), last)
-    turn = add_scaled(weighted(w1, w2, w3, w4), half, cross(w1, w4))
-    f = add_scaled(f, sixth, weighted(f1, f2, f3, f4))
-    p = add_scaled(p, sixth, weighted(p1, p2, p3, p4))
-    store(truth.fluid, f)
-    store(truth.rotors, last)
-    store_quaternion(truth.attitude, turned(quaternion(truth.attitude), scale(sixth, turn)))
-    surround(body, sky, truth.u + h * (1 / SEGMENT_S), truth)
-    p = add_scaled(p, half, outside_torque(body, truth, w4))
-    store(truth.momentum, p)
-    store(truth.rate, rate_of(body, p, add(f, last)))
+    return (
+        add_scaled(p, sixth, weighted(p1, p2, p3, p4)),
+        add_scaled(f, sixth, weighted(f1, f2, f3, f4)),
+        scale(sixth, add_scaled(weighted(w1, w2, w3, w4), half, cross(w1, w4))),
+    )
+
+
+@inlined
+def gauss_legendre(
+    body: Record, p: Vector, f: Vector, rotors: Vector, motors: Vector, h: float, phase: float
+) -> tuple[Vector, Vector, Vector]:
+    """Return the same by the implicit step. Its stages are found by fixed-point iteration.
+
+    Each pass cuts their error by the fastest mode's phase in the step, times sqrt(3) / 6.
+    """
+    own = 0.25 * h
+    behind = (0.25 - GAUSS_OFFSET) * h
+    ahead = (0.25 + GAUSS_OFFSET) * h
+    early = add_scaled(rotors, own + behind, motors)
+    late = add_scaled(rotors, own + ahead, motors)
+    w1, p1, f1 = slopes(body, p, f, rotors)
+    w2, p2, f2 = w1, p1, f1
+    contraction = min(0.5, GAUSS_OFFSET * max(phase, body.damper_rate * h))
+    error = min(1.0, phase)
+    while error > 0.1 * MAX_NUMERICAL_DAMPING * h:
+        p_early = add_scaled(add_scaled(p, own, p1), behind, p2)
+        f_early = add_scaled(add_scaled(f, own, f1), behind, f2)
+        p_late = add_scaled(add_scaled(p, ahead, p1), own, p2)
+        f_late = add_scaled(add_scaled(f, ahead, f1), own, f2)
+        w1, p1, f1 = slopes(body, p_early, f_early, early)
+        w2, p2, f2 = slopes(body, p_late, f_late, late)
+        error *= contraction
+    half = 0.5 * h
+    return (
+        add_scaled(p, half, add(p1, p2)),
+        add_scaled(f, half, add(f1, f2)),
+        scale(half, add_scaled(add(w1, w2), GAUSS_OFFSET * h, cross(w1, w2))),
+    )
 
 
 @inlined

@@ -1,6 +1,6 @@
 """The plant as Python sees it: its state, the parts plugged into it, and the call that runs it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 from missionsim.compiled.jit import routine
 from missionsim.compiled.records import Array, Record, record_of
+from missionsim.compiled.rotations import to_inertial
+from missionsim.compiled.vectors import quaternion, vector
 from missionsim.environment.table import SEGMENT
 from missionsim.environment.world import Environment
 from missionsim.flight.io import ESTIMATES, IO, UNKNOWN
@@ -17,25 +19,21 @@ from missionsim.flight.law import Law, laws_of
 from missionsim.flight.laws.own import PythonLaw, complete_estimates
 from missionsim.mission.flight import Alternation, LawSettings
 from missionsim.mission.model import Mission
-from missionsim.plant import loop
+from missionsim.plant import damage, loop
+from missionsim.plant.gauges import EPHEMERIS, gauges_record, on_board_models
 from missionsim.plant.heading import Heading
 from missionsim.plant.health import PartHealth
-from missionsim.plant.monitor import models, monitor
-from missionsim.plant.parameters import body_record, duty_ticks, electrics_record
+from missionsim.plant.monitor import monitor
+from missionsim.plant.parameters import body_record, electrics_record
+from missionsim.plant.rods import duty_ticks, rods_record
 from missionsim.plant.sensors.base import SensorModel
+from missionsim.plant.trace import MAX_ROWS, Trace, places_of
 from missionsim.plant.truth import TRUTH
 from missionsim.plant.user_code import OwnLaw, failure_of, fresh_module
 from missionsim.plant.wheels import wheels_record
 
-# Not a power of two, so that the rows of the trace do not share cache sets.
-TRACE_STEPS = 40_008
-TRACED = (
-    "t",
-    "attitude",
-    "rate",
-    "momentum",
-    "charge",
-)
+#: A field of the board, and the lowest and highest values that it may have.
+Band = tuple[str, float, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +42,10 @@ class Part:
 
     address: int
     own: NDArray[Any]
+    #: For a law, the estimates that it keeps up to date.
+    maintains: frozenset[str] = frozenset()
+    #: Whether it is a law that carries an estimate from one tick to the next.
+    estimator: bool = False
     user: OwnLaw | None = None
     #: What runs straight after it.
     sequel: "Part | None" = None
@@ -55,56 +57,49 @@ def _part(step: Callable[..., None], fields: dict[str, Any], *sees: np.dtype[Any
     return Part(routine(step, *sees, own.dtype), own)
 
 
-def _calls(parts: Sequence[Part]) -> NDArray[np.int64]:
+def _calls(parts: Iterable[Part]) -> NDArray[np.int64]:
     each = [(p.address, p.own.ctypes.data) for part in parts for p in (part, part.sequel) if p]
     return np.array(each, np.int64).reshape(-1, 2)
 
 
-@cache
-def _places(name: str) -> range:
-    """Return where a field of the truth, or of `io`, lies on the board."""
-    record, base = (IO, TRUTH.itemsize) if name.startswith("io.") else (TRUTH, 0)
-    assert record.fields
-    kind, offset = record.fields[name.removeprefix("io.")][:2]
-    return range((base + offset) // 8, (base + offset + kind.itemsize) // 8)
-
-
 class Plant:
-    """The spacecraft's hardware. It stops only at ticks of the flight period."""
+    """The spacecraft's hardware.
+
+    Before an actor changes it inside a step, it must be brought to that moment: by
+    `settle_battery` for a change of load, and by `cut_step` for anything else.
+    """
 
     def __init__(
         self, mission: Mission, environment: Environment, traced: Sequence[str] = ()
     ) -> None:
-        self._mission, self._environment = mission, environment
-        self._names = list(dict.fromkeys([*TRACED, *traced]))
+        self._mission = mission
+        self._environment = environment
         self._board = np.zeros((TRUTH.itemsize + IO.itemsize) // 8)
         truth, io = np.split(self._board, [TRUTH.itemsize // 8])
-        clock, bus = np.zeros(1, loop.CLOCK), electrics_record(mission)
-        self._records = (
-            clock,
+        self._arrays = (
+            np.zeros(1, loop.CLOCK),
             body_record(mission),
-            bus,
+            electrics_record(mission),
+            rods_record(mission),
+            wheels_record(mission),
+            gauges_record(),
             truth.view(TRUTH),
             io.view(IO),
-            wheels_record(mission),
         )
-        self._wheels: Record = self._records[5][0]
-        self._clock: Record = clock[0]
-        self._bus: Record = bus[0]
-        self._truth: Record = self._records[3][0]
+        records: list[Record] = [array[0] for array in self._arrays]
+        self._clock, self._body, self._bus, self._rods, self._wheels, self._gauges = records[:6]
+        self._truth: Record = records[6]
         #: What flight software sees.
-        self.io: Record = self._records[4][0]
+        self.io: Record = records[7]
         self._clock["period_us"] = round(mission.flight.period * 1e6)
         self.io["period"] = self._clock["period_us"] / 1e6
-        self.forget_estimates()
+        self.forget([*ESTIMATES, *UNKNOWN])
         battery = mission.power.battery
         self._truth["charge"] = self.io["charge"] = battery.initial if battery else 1.0
         self._duty = np.zeros(duty_ticks(mission), np.int8)
-        self._traced = np.array(
-            [place for name in self._names for place in _places(name)], np.uint64
-        )
-        self._rows = np.zeros((len(self._traced), TRACE_STEPS))
-        self._chunk = environment.chunk(0.0)
+        self.trace = Trace(traced, self._clock)
+        self.reread_environment()
+
         self._sensors: dict[str, tuple[SensorModel, Part]] = {}
         for name, sensor in mission.spacecraft.sensors.items():
             assert isinstance(sensor, SensorModel)
@@ -112,94 +107,135 @@ class Plant:
             self._sensors[name] = sensor, part
         self._loggers = {name: part for name, (s, part) in self._sensors.items() if s.logs}
         self._laws: Sequence[Part] = ()
+        self._entry_laws: Sequence[Part] = ()
         self._models: list[Part] = []
         self._monitors: list[Part] = []
         if any(law.uses_models or law.provides() for law in laws_of(mission)):
-            ephemeris = all(sensor.type != "gps" for sensor in mission.spacecraft.sensors.values())
-            fields = {"ephemeris": ephemeris, "spin_axis": mission.spacecraft.spin_axis}
-            self._models = [_part(models, fields, TRUTH, SEGMENT, IO)]
-            self._monitors = [_part(monitor, fields, TRUTH, SEGMENT, IO)]
+            has_gps = any(sensor.type == "gps" for sensor in mission.spacecraft.sensors.values())
+            fields = {"has_gps": has_gps, "frozen": 0}
+            self._models = [_part(on_board_models, fields, TRUTH, SEGMENT, IO)]
+            axis = {"spin_axis": mission.spacecraft.spin_axis}
+            self._monitors = [_part(monitor, axis, TRUTH, SEGMENT, IO)]
         self.heading = Heading() if mission.spacecraft.thrusters else None
         if self.heading:
             self._monitors.append(Part(self.heading.address, self.heading.own))
         #: Users' files run anew for each flight, so that none remembers another.
         self.module_of = cache(fresh_module)
-        self._routines = [_calls(()), _calls(self._monitors), _calls(())]
+        self._sensor_calls = self._law_calls = self._entry_calls = _calls(())
+        self._step_calls = _calls(self._monitors)
         self.guard([])
+
+    # What can be read of it.
 
     @property
     def now_us(self) -> int:
-        """The time of the next tick to run."""
+        """The time up to which the motion has been integrated."""
         return int(self._clock["now_us"])
 
     @property
-    def full(self) -> bool:
-        """Whether the trace must be taken before the plant can go on."""
-        return bool(self._clock["rows"] + loop.MAX_STEPS > TRACE_STEPS)
+    def tick_us(self) -> int:
+        """The time of the next tick to run."""
+        return int(self._clock["tick_us"])
 
     @property
     def rod_time_s(self) -> float:
-        """The rod driver's count of the time for which it has driven any rod."""
-        return float(self._bus["on_ticks"] * self.io["period"])
+        """The rod driver's count of the time for which it has commanded any rod."""
+        return float(self._rods["on_ticks"] * self.io["period"])
+
+    def ticks_commanded(self, actuator: str) -> int:
+        """Return how often a rod or a wheel has been given a command that was not zero."""
+        craft = self._mission.spacecraft
+        record, names = (
+            (self._rods, craft.rods) if actuator in craft.rods else (self._wheels, craft.wheels)
+        )
+        return int(record["times_commanded"][list(names).index(actuator)])
+
+    @property
+    def stored_energy_j(self) -> float:
+        return float(self._truth["charge"] * self._bus["capacity"])
+
+    def read(self, name: str) -> float:
+        """Return a number of the truth, or of `io`."""
+        return float(self._board[places_of(name)[0]])
+
+    def truth_bytes(self) -> bytes:
+        """Return the whole true state, to tell one run from another."""
+        return bytes(self._truth.tobytes())
+
+    def angular_momentum(self) -> tuple[Array, Array, float]:
+        """Return the momentum in GCRS, the outside torques' impulse, and the size of the parts.
+
+        It is summed from the body's rate and each rotor, not taken from the integrator's state.
+        """
+        truth = self._truth
+        platform = self._mission.spacecraft.platform_inertia() @ truth["rate"]
+        wheels = self._wheels["momentum"][:, None] * self._wheels["axes"]
+        parts = np.vstack([platform, truth["fluid"], wheels])
+        total = to_inertial(quaternion(truth["attitude"]), vector(parts.sum(axis=0)))
+        return np.array(total), truth["impulse"].copy(), float(np.linalg.norm(parts, axis=1).sum())
+
+    # What actors change.
 
     def release(self, attitude: Sequence[float], rate: Sequence[float]) -> None:
         """Set the motion, with the dampers' fluid at rest in the body."""
         craft = self._mission.spacecraft
-        self._truth["attitude"], self._truth["rate"] = attitude, rate
-        self._truth["fluid"] = sum(
+        truth = self._truth
+        wheels = self._wheels
+        truth["attitude"] = attitude
+        truth["rate"] = rate
+        truth["fluid"] = sum(
             r.rotor_inertia * np.outer(r.axis, r.axis) @ rate for r in craft.dampers.values()
         )
-        self._wheels["momentum"] += self._wheels["inertia"] * (self._wheels["axes"] @ rate)
-        rotors = self._truth["fluid"] + self._wheels["momentum"] @ self._wheels["axes"]
-        self._truth["momentum"] = craft.platform_inertia() @ rate + rotors
+        wheels["momentum"] += wheels["inertia"] * (wheels["axes"] @ rate)
+        truth["rotors"] = wheels["momentum"] @ wheels["axes"]
+        truth["momentum"] = craft.platform_inertia() @ rate + (truth["fluid"] + truth["rotors"])
+        self._run(0)
 
     def start_sensors(self) -> None:
         sensors = [part for sensor, part in self._sensors.values() if not sensor.logs]
         # Flight software reads the first sensor of each type, so that one writes last.
-        self._routines[0] = _calls([*self._models, *sensors[::-1]])
-        self._wheels["powered"] = 1
+        self._sensor_calls = _calls([*self._models, *sensors[::-1]])
+
+    def stop_sensors(self) -> None:
+        """Read no sensor, and forget every reading and estimate."""
+        self._sensor_calls = _calls(())
+        self.forget([*ESTIMATES, *UNKNOWN, "goal_set", "sun_valid", "stars_valid"])
+
+    def forget(self, fields: Iterable[str]) -> None:
+        for name in fields:
+            self.io[name] = np.nan if name in UNKNOWN else 0.0
 
     def degrade(self, parts: Mapping[str, PartHealth]) -> None:
-        """Set every part to its design, but for these faults."""
-        mission, bus, well = self._mission, self._bus, PartHealth()
-        design = electrics_record(mission)[0]
-        for i, name in enumerate(mission.spacecraft.rods):
-            health = parts.get(name, well)
-            bus["dipoles"][i] = design["dipoles"][i] * health.gain * (not health.dead)
-            bus["watts"][i], bus["stuck"][i] = design["watts"][i] * (not health.dead), health.stuck
-            if health.stuck_at is not None:
-                bus["commands"][i] = health.stuck_at
-        wheels, made = self._wheels, wheels_record(mission)[0]
-        for i, name in enumerate(mission.spacecraft.wheels):
-            health = parts.get(name, well)
-            wheels["torque"][i] = made["torque"][i] * health.gain * (not health.dead)
-            wheels["idle"][i], wheels["stuck"][i] = (
-                made["idle"][i] * (not health.dead),
-                health.stuck,
-            )
-            if health.stuck_at is not None:
-                wheels["commands"][i] = health.stuck_at
-        for name in ("array", "panels"):
-            bus[name] = design[name] * parts.get("array", well).gain
-        bus["per_joule"] = design["per_joule"] / parts.get("battery", well).gain
+        """Set every part as it was built, but for these faults. `parts` has every name."""
+        mission = self._mission
+        damage.degrade_rods(self._rods, mission, parts)
+        damage.degrade_wheels(self._wheels, mission, parts)
+        damage.degrade_power(self._bus, self._truth, mission, parts)
+        damage.degrade_gauges(self._gauges, self.io, parts)
+        for models in self._models:
+            models.own["frozen"] = parts[EPHEMERIS].frozen
         for name, (sensor, part) in self._sensors.items():
-            sensor.degrade(part.own[0], mission, parts.get(name, well))
+            sensor.degrade(part.own[0], mission, parts[name])
+        self._clock["array_changed"] = 1
 
-    def forget_estimates(self) -> None:
-        for name in (*ESTIMATES, *UNKNOWN):
-            self.io[name] = np.nan if name in UNKNOWN else 0.0
+    def set_clock(self, offset_s: float, drift: float) -> None:
+        """Have the laws see the time t as t + offset + drift t."""
+        self._gauges["clock_offset"] = offset_s
+        self._gauges["clock_drift"] = drift
 
     def reread_environment(self) -> None:
         self._chunk = self._environment.chunk(self.now_us / 1e6)
+        self._clock["table_us"] = round(self._chunk.start_s * 1e6)
+        self._clock["table_end_us"] = round(self._chunk.stop_s * 1e6)
 
     def start_logging(self) -> None:
         for part in self._loggers.values():
             part.own["started"] = part.own["logged"] = 0
-        self._routines[1] = _calls([*self._monitors, *self._loggers.values()])
+        self._step_calls = _calls([*self._monitors, *self._loggers.values()])
 
     def stop_logging(self) -> dict[str, Array]:
         """Return the entries of each sensor that logs."""
-        self._routines[1] = _calls(self._monitors)
+        self._step_calls = _calls(self._monitors)
         records = {name: part.own[0] for name, part in self._loggers.items()}
         return {name: own["entries"][: own["logged"]].copy() for name, own in records.items()}
 
@@ -207,66 +243,113 @@ class Plant:
         """Return a law with fresh memory, ready for `run_laws`."""
         assert isinstance(law, Law)
         known = self._mission.designed
+        own = record_of(law.record(known))
         if not isinstance(law, PythonLaw):
-            return _part(type(law).step, law.record(known), IO)
-        own, completion = record_of(law.record(known)), law.completion(known)
+            return Part(routine(type(law).step, IO, own.dtype), own, law.maintains, law.estimator)
         user = OwnLaw(law, self.module_of(law.file), self.io, own[0])
+        completion = law.completion(known)
         sequel = _part(complete_estimates, completion, IO) if completion else None
-        return Part(user.address, own, user, sequel)
+        return Part(user.address, own, law.maintains, law.estimator, user, sequel)
 
     def run_laws(self, laws: Sequence[Part]) -> None:
+        """Run these from the next tick on. Estimates that only the others kept are forgotten."""
+        before = {name for law in self._laws for name in law.maintains}
+        self.forget(before.difference(*(law.maintains for law in laws)))
         self._laws = laws  # Keeps their records alive.
-        self._routines[2] = _calls(laws)
+        self._law_calls = _calls(laws)
 
-    def alternate(self, turns: Alternation | None) -> None:
+    def enter_mode(self, turns: Alternation | None, laws: Sequence[Part]) -> None:
+        """Drop the last mode's commands.
+
+        Between two ticks, those of these laws that are not estimators run at once, on the readings
+        of the last tick.
+        """
         spans = (turns.sense, turns.torque) if turns else ()
         ticks = [max(1, round(span / self.io["period"])) for span in spans]
-        self._clock["cycle"], self._clock["sensing"] = sum(ticks), sum(ticks[:1])
-        self._clock["cycle_start"] = self.now_us
+        self._clock["cycle"] = sum(ticks)
+        self._clock["sensing"] = sum(ticks[:1])
+        self._clock["cycle_start"] = self.tick_us
+        self._clock["mode_changed"] = 1
+        self._entry_laws = [law for law in laws if not law.estimator]  # Keeps their records alive.
+        self._entry_calls = _calls(self._entry_laws)
 
-    def switch(self, load_w: float, rods_inhibited: bool) -> None:
-        self._bus["load"], self._bus["inhibited"] = load_w, rods_inhibited
+    def power_actuators(self, rods: bool, wheels: bool) -> None:
+        self._rods["powered"] = rods
+        self._wheels["powered"] = wheels
 
-    def thrust(self, torque: Any, power_w: float) -> None:
-        self._records[1][0]["thrust_torque"], self._bus["thrusters"] = torque, power_w
+    def set_load(self, load_w: float) -> None:
+        """Set the power of all but the actuators."""
+        truth = self._truth
+        self._bus["load"] = load_w
+        truth["power"] = truth["rod_power"] + load_w + self._bus["thrusters"] + truth["wheel_power"]
 
-    def read(self, name: str) -> float:
-        return float(self._board[_places(name)[0]])
+    def thrust(self, torque: Array, power_w: float, flow_kg_s: float) -> None:
+        self._body["thrust_torque"] = torque
+        self._bus["thrusters"] = power_w
+        self._bus["propellant_flow"] = flow_kg_s
+        self._bus["thrusting"] = flow_kg_s > 0
 
-    def guard(self, bands: Sequence[tuple[str, float, float]]) -> None:
-        """Stop after any tick at which one of these fields is outside its band."""
+    # Running it.
+
+    def guard(self, bands: Sequence[Band]) -> None:
+        """Stop at the end of any flight period in which one of these is outside its band."""
         bands = [*bands, ("io.failed", 0.0, 0.0)]
         self._guards = (
-            np.array([_places(name)[0] for name, _, _ in bands], np.uint64),
+            np.array([places_of(name)[0] for name, _, _ in bands], np.uint64),
             np.array([band[1:] for band in bands], float).reshape(-1, 2),
         )
 
-    def advance(self, until_us: int) -> bool:
-        """Run ticks toward this time, perhaps not all the way. Return whether a guard tripped."""
-        if self.now_us >= round(self._chunk.stop_s * 1e6):
+    def advance(self, until_us: int) -> int:
+        """Run toward this time, perhaps not all the way. Return the loop's reason to stop."""
+        if self.now_us >= self._clock["table_end_us"]:
             self.reread_environment()
-        self._clock["table_us"] = round(self._chunk.start_s * 1e6)
-        sensors, loggers, laws = self._routines
-        tripped = loop.advance(
-            min(until_us, round(self._chunk.stop_s * 1e6)),
-            self._records,
-            (sensors, loggers, laws),
+        reason = self._run(until_us)
+        if self.io["failed"]:
+            raise failure_of([law.user for law in self._laws if law.user])
+        return reason
+
+    def inside_step(self, t_us: int) -> bool:
+        """Return whether a step is open that began before this time."""
+        return bool(self.now_us < t_us < self._clock["step_end_us"])
+
+    def cut_step(self, t_us: int) -> None:
+        """End the open step at this time, if the time lies inside it."""
+        if self.inside_step(t_us):
+            self._clock["step_end_us"] = t_us
+            self._run(t_us)
+
+    def row_at(self, t_us: int) -> Array:
+        """Return a row of the trace for a time that the plant has reached. It changes nothing."""
+        return self._look_ahead(t_us)[self.trace.places]
+
+    def settle_battery(self, t_us: int) -> Array:
+        """Bring the battery to such a time, leave the motion alone, and return the same row."""
+        board = self._look_ahead(t_us)
+        for name in ("charge", "energy_lost", "generated"):
+            self._truth[name] = board[places_of(name)[0]]
+        self._clock["battery_us"] = t_us
+        return board[self.trace.places]
+
+    def _look_ahead(self, t_us: int) -> Array:
+        """Return the board as it would be if the open step were cut at this time."""
+        if not self.inside_step(t_us):
+            return self._board
+        state = (self._board, self._arrays[0].view(np.int64), self._arrays[4].view(np.int64))
+        saved = [array.copy() for array in state]
+        self.cut_step(t_us)
+        board = self._board.copy()
+        for array, before in zip(state, saved, strict=True):
+            array[:] = before
+        return board
+
+    def _run(self, until_us: int) -> int:
+        return loop.advance(
+            until_us,
+            self._arrays,
+            (self._sensor_calls, self._step_calls, self._law_calls, self._entry_calls),
             self._chunk.segments,
             self._duty,
             self._board,
             self._guards,
-            (self._traced, self._rows),
+            (self.trace.places, self.trace.values, MAX_ROWS),
         )
-        if self.io["failed"]:
-            raise failure_of([law.user for law in self._laws if law.user])
-        return tripped >= 0
-
-    def take_trace(self) -> dict[str, Array]:
-        """Return every step since the last call, along the last axis. It lasts until `advance`."""
-        count, self._clock["rows"] = self._clock["rows"], 0
-        trace, first = {}, 0
-        for name in self._names:
-            width = len(_places(name))
-            rows = self._rows[first : first + width, :count]
-            trace[name], first = rows[0] if width == 1 else rows, first + width
-        return trace

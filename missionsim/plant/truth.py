@@ -11,13 +11,14 @@ TRUTH = layout(
     position=3,  # GCRS.
     momentum=3,  # Of the whole craft, in body axes.
     fluid=3,  # The dampers' axial momentum, in body axes.
-    torque=3,  # All but the magnetic torques, in body axes.
-    wheels=3,  # Their momentum against the body, at the last tick.
+    torque=3,  # Of gravity, air and light, in body axes.
+    wheels=3,  # Their momentum against the body.
     rotors=3,  # Their whole momentum, the body's turning included.
     motors=3,  # The torque on them.
     dipole=3,  # Of the rods.
     # Where `t` falls in its segment of the environment table, from 0 to 1.
     u=(),
+    at_tick=(),  # Whether flight software ran at `t`.
     sunlight=(),
     rod_on=(),
     rod_power=(),
@@ -25,6 +26,11 @@ TRUTH = layout(
     generated=(),
     charge=(),
     wheel_power=(),
+    wheel_load=(),
+    # Running totals, for the balances.
+    impulse=3,  # Of the outside torques, in GCRS.
+    energy_lost=(),
+    propellant_used=(),
     # From `monitor`.
     pointing_error=(),
     attitude_error=(),

@@ -1,22 +1,26 @@
-"""Reaction wheels."""
+"""Reaction wheels, and their tachometers."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from missionsim.compiled.jit import inlined
-from missionsim.compiled.records import Record, record_of
-from missionsim.compiled.vectors import ZERO, Vector, add_scaled, dot, row, store
+from missionsim.compiled.records import Array, Record, record_of
+from missionsim.compiled.vectors import ZERO, add_scaled, dot, row, store, vector
 from missionsim.mission.actuators import MAX_ACTUATORS
 from missionsim.mission.model import Mission
+from missionsim.plant.rods import saturated
 
 
 def wheels_record(mission: Mission) -> NDArray[Any]:
+    """Return the wheels as built, with no power and no command."""
     wheels = list(mission.spacecraft.wheels.values())
+    designed = list(mission.designed.spacecraft.wheels.values())
 
-    def each(values: Any, *shape: int) -> Any:
+    def each(values: Iterable[Any], *shape: int) -> Array:
         column = np.zeros((MAX_ACTUATORS, *shape))
         column[: len(wheels)] = np.reshape(list(values), (-1, *shape))
         return column
@@ -33,51 +37,109 @@ def wheels_record(mission: Mission) -> NDArray[Any]:
             "work": each((w.max_power or math.inf) - w.idle_power for w in wheels),
             # Each wheel's whole momentum about its axis, the body's turning included.
             "momentum": each(w.initial for w in wheels),
+            # Its momentum against the body, and the net torque on it in this step.
+            "stored": each(w.initial for w in wheels),
+            "net_torque": np.zeros(MAX_ACTUATORS),
             "commands": np.zeros(MAX_ACTUATORS),
             "stuck": np.zeros(MAX_ACTUATORS, int),
+            "times_commanded": np.zeros(MAX_ACTUATORS, int),
             "powered": 0,
+            # The tachometers, and the design values by which flight software reads them.
+            "speed_reading": np.zeros(MAX_ACTUATORS),
+            "speed_bias": np.zeros(MAX_ACTUATORS),
+            "speed_frozen": np.zeros(MAX_ACTUATORS, int),
+            "design_axes": each((w.axis for w in designed), 3),
+            "design_inertia": each(w.inertia for w in designed),
+            "design_speed": each(w.speed for w in designed),
         }
     )
 
 
 @inlined
-def read_wheels(wheels: Record, w: Vector, io: Record, truth: Record) -> None:
-    """Give flight software their speeds."""
-    whole, relative, load = ZERO, ZERO, 0.0
+def read_tachometers(wheels: Record, io: Record) -> None:
+    """Give flight software the wheels' momentum, from their measured speeds."""
+    momentum = ZERO
+    load = 0.0
     for i in range(wheels.count):
-        axis = row(wheels.axes, i)
-        stored = wheels.momentum[i] - wheels.inertia[i] * dot(axis, w)
-        whole, relative = (
-            add_scaled(whole, wheels.momentum[i], axis),
-            add_scaled(relative, stored, axis),
-        )
-        load = max(load, abs(stored) / wheels.limit[i])
-    store(io.wheel_momentum, relative)
-    store(truth.wheels, relative)
+        if not wheels.speed_frozen[i]:
+            wheels.speed_reading[i] = wheels.stored[i] / wheels.inertia[i] + wheels.speed_bias[i]
+        speed = wheels.speed_reading[i]
+        axis = row(wheels.design_axes, i)
+        momentum = add_scaled(momentum, speed * wheels.design_inertia[i], axis)
+        load = max(load, abs(speed) / wheels.design_speed[i])
+    store(io.wheel_momentum, momentum)
     io.wheel_load = load
-    store(truth.rotors, whole)
 
 
 @inlined
-def drive_wheels(wheels: Record, w: Vector, io: Record, truth: Record) -> None:
-    """Set the torque on the wheels in this tick, and add their load. Braking costs power."""
-    total, power = ZERO, 0.0
+def command_wheels(wheels: Record, io: Record) -> None:
+    for i in range(wheels.count):
+        wheels.times_commanded[i] += io.wheel[i] != 0.0
+        if not wheels.stuck[i]:
+            wheels.commands[i] = saturated(io.wheel[i])
+
+
+@inlined
+def commanded_torque(wheels: Record) -> float:
+    """Return a bound on the size of the motors' torque."""
+    total = 0.0
+    for i in range(wheels.count if wheels.powered else 0):
+        total += abs(wheels.commands[i] * wheels.torque[i])
+    return total
+
+
+@inlined
+def drive_wheels(wheels: Record, dt_s: float, truth: Record) -> None:
+    """Set the torque on each wheel for a step of this length, and the wheels' load.
+
+    A motor draws |torque| times the wheel's mean speed in the step, so braking costs power too.
+    """
+    total = ZERO
+    power_w = 0.0
+    for i in range(wheels.count):
+        stored = wheels.stored[i]
+        torque = 0.0
+        if wheels.powered:
+            wanted = wheels.commands[i] * wheels.torque[i]
+            sign = math.copysign(1.0, wanted)
+            room = max(0.0, wheels.limit[i] - sign * stored)
+            size = min(abs(wanted), room / dt_s)
+            work_w = size * _mean_size(sign * stored, size * dt_s) / wheels.inertia[i]
+            if work_w > wheels.work[i]:
+                # The root of size * (|stored| + size * dt / 2) = work * inertia.
+                allowed = wheels.work[i] * wheels.inertia[i]
+                root = math.sqrt(stored * stored + 2.0 * allowed * dt_s)
+                size = 2.0 * allowed / (abs(stored) + root)
+                work_w = size * _mean_size(sign * stored, size * dt_s) / wheels.inertia[i]
+            torque = sign * size
+            power_w += wheels.idle[i] + min(work_w, wheels.work[i])
+        decay = wheels.friction[i]
+        torque -= decay * stored / (1.0 + 0.5 * decay * dt_s)
+        wheels.net_torque[i] = torque
+        total = add_scaled(total, torque, row(wheels.axes, i))
+    truth.wheel_power = power_w
+    store(truth.motors, total)
+
+
+@inlined
+def _mean_size(start: float, rise: float) -> float:
+    """Return the mean of |x| as x rises steadily from `start` by `rise`."""
+    end = start + rise
+    if start < 0.0 < end:
+        return 0.5 * (start * start + end * end) / rise
+    return 0.5 * abs(start + end)
+
+
+@inlined
+def update_wheels(wheels: Record, dt_s: float, truth: Record) -> None:
+    """Bring the wheels to the end of a step that the body has taken."""
+    total = ZERO
+    load = 0.0
     for i in range(wheels.count):
         axis = row(wheels.axes, i)
-        stored = wheels.momentum[i] - wheels.inertia[i] * dot(axis, w)
-        if not wheels.stuck[i]:
-            wheels.commands[i] = min(1.0, max(-1.0, io.wheel[i]))
-        torque = 0.0
-        if wheels.powered and truth.charge > 0.0:
-            speed = abs(stored) / wheels.inertia[i]
-            most = wheels.work[i] / max(speed, 1e-9)
-            room = (wheels.limit[i] - stored) / io.period, (wheels.limit[i] + stored) / io.period
-            torque = wheels.commands[i] * wheels.torque[i]
-            torque = max(min(torque, most, max(room[0], 0.0)), -most, -max(room[1], 0.0))
-            power += wheels.idle[i] + abs(torque) * speed
-        torque -= wheels.friction[i] * stored
-        wheels.momentum[i] += torque * io.period
-        total = add_scaled(total, torque, axis)
-    truth.wheel_power = power
-    truth.power += power
-    store(truth.motors, total)
+        wheels.momentum[i] += wheels.net_torque[i] * dt_s
+        wheels.stored[i] = wheels.momentum[i] - wheels.inertia[i] * dot(axis, vector(truth.rate))
+        total = add_scaled(total, wheels.stored[i], axis)
+        load = max(load, abs(wheels.stored[i]) / wheels.limit[i])
+    store(truth.wheels, total)
+    truth.wheel_load = load

@@ -46,21 +46,21 @@ def run_campaign(
         versions = sorted(
             {journal.read(run, case).version for run in range(runs) for case in design.cases}
         )
-        origin = provenance(mission) | {"missionsim": ", ".join(versions)}
+        origin = provenance(mission) | {"missionsim": ", ".join(versions), "code": journal.code}
 
         def write(stage: Path) -> None:
             _write_runs(stage / "runs.csv", mission, result, journal)
             page = campaign_page(
                 mission,
-                result.verdict,
-                runs,
-                result.cases,
+                result,
                 origin,
                 lambda k, c: replay_command(Path(), k, c),
             )
             (stage / "report.html").write_text(page, "utf-8")
 
         summary = {"format": 1, "name": mission.name, "verdict": result.verdict, "runs": runs}
+        worst = dict(zip(("run", "case"), result.worst, strict=True))
+        summary |= {"warnings": list(result.warnings), "worst": worst}
         publish(
             folder,
             INDEX,
@@ -107,6 +107,7 @@ def _as_json(case: Case) -> dict[str, Any]:
         "name": case.name,
         "verdict": case.verdict,
         "runs": case.runs,
+        "varied": case.varied,
         "requirements": list(map(standing, case.requirements)),
         "never_played": case.unplayed,
         "unflown": [

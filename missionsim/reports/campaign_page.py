@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from missionsim.campaign.record import SPANS
+from missionsim.campaign.running import CampaignResult
 from missionsim.campaign.summary import Case, Standing
 from missionsim.mission.model import Mission
 from missionsim.mission.resolved import flow, noted
@@ -17,12 +18,12 @@ BINS, CURVE_POINTS, SCATTER_POINTS = 40, 400, 2000
 
 def campaign_page(
     mission: Mission,
-    verdict: str,
-    runs: int,
-    cases: Sequence[Case],
+    result: CampaignResult,
     provenance: dict[str, Any],
     replay: Callable[[int, str], str],
 ) -> str:
+    cases = result.cases
+    runs = result.runs
     rows = list(zip(*(case.requirements for case in cases), strict=True))
     checked = [row for row in rows if row[0].outcome.check]
     labels = dict.fromkeys(label for case in cases for label in case.bands)
@@ -35,7 +36,8 @@ def campaign_page(
     return render(
         "campaign.html",
         mission=mission,
-        verdict=verdict,
+        verdict=result.verdict,
+        warnings=result.warnings,
         runs=runs,
         cases=cases,
         rows=rows,
@@ -74,7 +76,7 @@ def _charts(row: Sequence[Standing], cases: Sequence[Case], runs: int) -> dict[s
         curves.append(
             {"x": packed(ordered[kept]), "y": packed(100 * (kept + 1) / runs), "counts": counts}
         )
-    worst = min(range(len(row)), key=lambda i: row[i].pass_rate)
+    worst = min(range(len(row)), key=lambda i: row[i].worst_rank)
     scatter = None
     if drivers := row[worst].drivers:
         some = np.argsort(np.nan_to_num(row[worst].margins, nan=-np.inf))

@@ -10,7 +10,7 @@ from missionsim.operations.signals import scope_of
 from missionsim.rehearsal import Rehearsal
 from missionsim.reports.document import Chapter, Document, Part
 from missionsim.reports.lanes import between
-from missionsim.reports.matrix import as_tree, figures, tally
+from missionsim.reports.matrix import as_tree, figures, grounds
 from missionsim.reports.passes import passes_of, reading
 from missionsim.reports.text import elapsed, figure, verdict_word
 
@@ -43,7 +43,7 @@ def debrief(rehearsal: Rehearsal, result: Result) -> Document:
     ]
     subtitle = (
         f"You left at {elapsed(min(left_s, result.end_s))}, and the mission was flown to its end:"
-        f" {verdict_word(result.verdict)} ({tally(result.requirements) or 'no requirements'})."
+        f" {verdict_word(result.verdict)} ({grounds(result)})."
     )
     parts = {
         "What was hidden": Part(

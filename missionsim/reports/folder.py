@@ -1,12 +1,13 @@
 """A result as a folder of files."""
 
 import hashlib
-from dataclasses import fields
+from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
 from missionsim import __version__
 from missionsim.api import Result
+from missionsim.campaign.fingerprint import code_fingerprint
 from missionsim.environment.sky import Clock
 from missionsim.mission.model import Mission
 from missionsim.reports.ccsds import write_aem, write_oem
@@ -42,6 +43,8 @@ def save(result: Result, folder: str | Path) -> None:
         "verdict": result.verdict,
         "end_s": result.end_s,
         "warnings": [*(f"{w.key}: {w.message}" for w in result.mission.warnings), *result.warnings],
+        "reservations": result.reservations,
+        "balances": [asdict(balance) for balance in result.balances],
         "provenance": provenance(result.mission),
         "requirements": [_as_json(outcome) for outcome in result.requirements],
     }
@@ -52,7 +55,12 @@ def provenance(mission: Mission) -> dict[str, Any]:
     digest = hashlib.sha256(mission.text.encode())
     for data in mission.resolved.files.values():
         digest.update(data)
-    return {"missionsim": __version__, "seed": mission.seed, "input_sha256": digest.hexdigest()}
+    return {
+        "missionsim": __version__,
+        "code": code_fingerprint(),
+        "seed": mission.seed,
+        "input_sha256": digest.hexdigest(),
+    }
 
 
 def write_mission(mission: Mission, folder: Path) -> None:

@@ -66,7 +66,9 @@ def lanes(result: Result) -> list[dict[str, Any]]:
             if result.mission.spacecraft.thrusters
             else {}
         ),
-        "Faults": between(events, "fault", "fault_end", end_s) + moments("watchdog", "protection"),
+        "Faults": between(events, "fault", "fault_end", end_s)
+        + [(a, b, "brown-out") for a, b, _ in between(events, "brownout", "brownout_end", end_s)]
+        + moments("watchdog", "protection"),
         "Violations": joined(broken, end_s / FINEST),
     }
     thinned = {n: joined(b, end_s / MAX_BARS) if len(b) > MAX_BARS else b for n, b in found.items()}

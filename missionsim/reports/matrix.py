@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from xml.etree import ElementTree
 
-from missionsim.api import Result
+from missionsim.api import REENTRY, Result
 from missionsim.environment.sky import Clock
 from missionsim.mission.units import parse_unit, time_unit
 from missionsim.reports.text import (
@@ -17,7 +17,7 @@ from missionsim.reports.text import (
     verdict_word,
     write_csv,
 )
-from missionsim.verification.outcome import VERDICTS, Outcome, Violation
+from missionsim.verification.outcome import VERDICTS, Outcome, Violation, nothing_simulated
 
 COLUMNS = (
     *("id", "parent", "text", "rationale", "method", "check", "verdict"),
@@ -50,6 +50,16 @@ def tally(outcomes: Sequence[Outcome]) -> str:
     return f"{text}; {uncovered} left uncovered" if uncovered else text
 
 
+def grounds(result: Result) -> str:
+    """Return what a mission's verdict rests on, in a few words."""
+    parts = [tally(result.requirements) or "no requirements"]
+    if nothing_simulated(result.requirements):
+        parts.append("nothing was simulated")
+    for name in result.reservations:
+        parts.append("re-entry not asked for" if name == REENTRY else f"check of {name} failed")
+    return "; ".join(parts)
+
+
 def figures(outcome: Outcome) -> list[str]:
     """Return the measured value, the limit and the margin."""
     values = (outcome.measured, outcome.limit, outcome.margin)
@@ -66,9 +76,18 @@ def lead_up(violation: Violation) -> str:
     )
 
 
+def _reservations(result: Result) -> list[Outcome]:
+    """Return a row for each, so that a tool that reads only the rows finds no clean pass."""
+    return [
+        Outcome(f"(run) {name}", "", "inconclusive", note=reason)
+        for name, reason in result.reservations.items()
+    ]
+
+
 def write_matrix(result: Result, folder: Path) -> None:
     outcomes = [outcome for _, outcome in as_tree(result.requirements)]
-    write_csv(folder / "matrix.csv", COLUMNS, ([getattr(o, c) for c in COLUMNS] for o in outcomes))
+    rows = ([getattr(o, c) for c in COLUMNS] for o in (*outcomes, *_reservations(result)))
+    write_csv(folder / "matrix.csv", COLUMNS, rows)
     table = markdown_table(
         ["Id", "Parent", "Requirement", "Method", "Verdict", "Measured", "Limit", "Margin", "Note"],
         (
@@ -77,7 +96,8 @@ def write_matrix(result: Result, folder: Path) -> None:
         ),
     )
     title = f"# Verification matrix: {markdown(result.mission.name)}"
-    summary = f"**{verdict_word(result.verdict)}**: {tally(outcomes) or 'no requirements'}."
+    summary = f"**{verdict_word(result.verdict)}**: {grounds(result)}."
+    summary += "".join(f"\n\nWarning: {markdown(warning)}." for warning in result.warnings)
     (folder / "matrix.md").write_text(f"{title}\n\n{summary}\n\n{table}", "utf-8")
 
 
@@ -96,8 +116,9 @@ def write_violations(result: Result, path: Path) -> None:
 
 def write_junit(result: Result, path: Path) -> None:
     name = printable(result.mission.name)
-    cases = [(o.id, o.verdict, o.text, _account(o)) for o in result.requirements]
-    if result.verdict == "inconclusive" and all(c[1] != "inconclusive" for c in cases):
+    outcomes = (*result.requirements, *_reservations(result))
+    cases = [(o.id, o.verdict, o.text, _account(o)) for o in outcomes]
+    if nothing_simulated(result.requirements) and all(c[1] != "inconclusive" for c in cases):
         cases.append(("coverage", "inconclusive", "", "no requirement was simulated"))
     kinds = Counter(_JUNIT.get(verdict) for _, verdict, _, _ in cases)
     counts = {"tests": len(cases), "failures": kinds["failure"], "errors": kinds["error"]}

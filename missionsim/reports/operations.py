@@ -17,6 +17,7 @@ from missionsim.reports.text import elapsed
 #: The events that are told one by one.
 TOLD = (
     *("separation", "activation", "mode", "watchdog", "protection", "recovery", "reset", "shed"),
+    *("boot", "brownout", "brownout_end"),
     *(
         "restore",
         "overflow",
@@ -45,6 +46,7 @@ def operations_document(result: Result, passes: list[Pass]) -> Document:
     subtitle = (
         f"Separation at {writer.utc(0)} UTC · seed {mission.seed} · elapsed times are h:min:s"
     )
+    subtitle += "".join(f" · {reason}" for reason in result.reservations.values())
     first_s = worked[0].window.start_s if worked else math.inf
     header = [
         "Pass",

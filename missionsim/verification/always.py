@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -33,6 +32,9 @@ class Always(Check):
         assert rule.always
         self._test = rule.always.read(self.scope)
         self._carrier = carrier_of(self._test, self.scope)
+        self.watch(self._carrier)
+        if not self._carrier:
+            self.tests.append(self._test)
         self._worst, self._broken = Extreme(self._test), Spans()
         self._panels = [] if self._carrier else panels_of(self._test, setting.envelope)
 
@@ -40,32 +42,39 @@ class Always(Check):
         applies = self.where_it_applies(steps)
         if self._carrier:
             return
+        t_s = steps.t
         if self.rule.grace and applies.any():
-            applies = applies & self._settled(steps.t, np.append(steps.t[1:], steps.stop_s))
+            # A step in which the grace ends is judged from that moment.
+            settled_s = self._settled_at(t_s)
+            stops_s = np.append(t_s[1:], steps.stop_s)
+            applies = applies & (stops_s > settled_s + INSTANT_S)
+            t_s = np.where(applies, np.maximum(t_s, settled_s), t_s)
         if applies.any():
-            self._worst.consider(steps.t, steps, applies)
+            self._worst.consider(t_s, steps, applies)
             applies = applies & ~self._test.holds(steps)
-        self._broken.observe(steps.t, applies)
+        self._broken.observe(t_s, applies)
 
-    def _settled(self, t_s: Array, stop_s: Array) -> Any:
-        """Return which of these spans reach past the time of grace."""
-        edges = np.array(self.applies.edges)
-        since_s = edges[(np.maximum(np.searchsorted(edges, t_s, "right"), 1) - 1) // 2 * 2]
-        return stop_s - since_s > (self.rule.grace or 0) + INSTANT_S
+    def _settled_at(self, t_s: Array) -> Array:
+        """Return when the grace ends in the last stretch of `during` to start by each time."""
+        starts_s = np.array(self.applies.edges[::2] or [math.inf])
+        stretches = np.maximum(np.searchsorted(starts_s, t_s, "right") - 1, 0)
+        return starts_s[stretches] + (self.rule.grace or 0)
 
     def finish(self, end_s: float, events: Sequence[Event]) -> Judgement:
         broken = self._broken.until(end_s)
         if self._carrier:
             carried = self.carried(self._carrier, events)
             t, values = np.array([e.moment_s for e in carried]), signals_of(carried, self._test)
-            judged = self._settled(t, t + 2 * INSTANT_S) if self.rule.grace else np.isfinite(t)
+            judged = t + INSTANT_S > self._settled_at(t) if self.rule.grace else np.isfinite(t)
             self._worst.consider(t, values, judged)
             broken = [(at, at) for at in t[judged & ~self._test.holds(values)].tolist()]
             self._panels = panels_of(self._test, lambda x: Series.of_points(t, x.value(values)))
         if not (figures := self._worst.figures):
             reason = f"there was no {self._carrier or 'moment past the grace'} to judge"
             return Judgement("inconclusive", note=self.unjudged(reason), panels=self._panels)
-        verdict, note = ("fail", "") if broken else self.unbroken(end_s)
+        # What speaks of an earlier moment may have been on its way when the run was cut short.
+        delayed = any(self.scope.signals[name].delayed for name in self._test.signals)
+        verdict, note = ("fail", "") if broken else self.unbroken(end_s, math.inf if delayed else 0)
         if not figures.quantity:
             total_s = math.fsum(b - a for a, b in broken)
             timed = Figures("time in violation", total_s, 0.0, 0.0 - total_s, "s")

@@ -1,38 +1,58 @@
 """What the forms of check share. Each sees every step of the run, and keeps what decides it."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import compress
 from typing import Any, Protocol
 
 import numpy as np
 
 from missionsim.compiled.records import Array
+from missionsim.mission.occurrence import Occurrence
 from missionsim.mission.requirements import Requirement
 from missionsim.mission.section import Scope
 from missionsim.mission.terms import SURE, Compare, Constant, Signal, Term, Test
-from missionsim.operations.events import Event
+from missionsim.operations.events import OPENING, Event
+from missionsim.verification.cut_short import upper_limit
 from missionsim.verification.outcome import Panel
 from missionsim.verification.series import Series, Spans
 
 #: Times closer than this are the same: the clock counts microseconds.
 INSTANT_S = 1e-7
+MICROSECOND_S = 1e-6
 
 
-class Steps(Protocol):
-    """A stretch of the run. Each step's values hold from its time until the next one's."""
+class Values(Protocol):
+    """Signals, by name, at each of the times `t`."""
 
     t: Array
+
+    def __getitem__(self, name: str) -> Array: ...
+
+
+class EventStates(Values, Protocol):
+    """The state just before each of some events, and their places in the log."""
+
+    places: Sequence[int]
+
+
+class Steps(Values, Protocol):
+    """A stretch of the run. Each step's values hold from its time until the next one's."""
+
     #: The end of the last step.
     stop_s: float
     #: All that have been logged so far.
     events: Sequence[Event]
 
     @property
-    def sparse(self) -> "Steps": ...
+    def before_events(self) -> EventStates | None:
+        """For those of the checks' `watched` kinds that no earlier stretch had."""
 
-    def __getitem__(self, name: str) -> Array: ...
+    @property
+    def sparse(self) -> Values: ...
+
+    def resolved(self, expressions: Iterable[Term | Test]) -> "Steps":
+        """Return it with steps split wherever these peak or turn inside one."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +62,7 @@ class Setting:
     scope: Scope
     duration_s: float
     orbit_s: float
-    #: The flight period. What an event changes shows at the next tick.
+    #: The flight period.
     tick_s: float
     #: Asks for a term's envelope to be kept, and returns it.
     envelope: Callable[[Term], Series]
@@ -74,11 +94,19 @@ class Judgement:
 
 class Check:
     def __init__(self, rule: Requirement, setting: Setting) -> None:
-        self.rule, self.setting, self.scope = rule, setting, setting.scope
+        self.rule = rule
+        self.setting = setting
+        self.scope = setting.scope
         self._during = rule.during.read(self.scope) if rule.during else None
+        #: All the conditions that it tests at each step.
+        self.tests: list[Test] = [self._during] if self._during else []
+        #: The kinds of event for which it needs the state in which each happened.
+        self.watched: set[str] = set()
         #: When it applies. Where a NaN leaves that in doubt, it does.
         self.applies = Spans()
         self.surely_applied = False
+        #: By place in the log, whether it applied just before an event.
+        self._applied_before: dict[int, bool] = {}
 
     @property
     def decided(self) -> bool:
@@ -91,36 +119,75 @@ class Check:
     def finish(self, end_s: float, events: Sequence[Event]) -> Judgement:
         raise NotImplementedError
 
+    def watch(self, kind: str | None) -> None:
+        """Prepare to ask whether it applied at events of this kind."""
+        if kind and self._during:
+            self.watched.add(kind)
+
     def where_it_applies(self, steps: Steps) -> Any:
         applies = np.ones(len(steps.t), bool)
         if self._during:
             applies = ~self._during.negated().holds(steps)
+            if self.watched and (states := steps.before_events):
+                before = ~self._during.negated().holds(states)
+                self._applied_before.update(zip(states.places, before.tolist(), strict=True))
         if not self.surely_applied:
             self.surely_applied = not self._during or bool(self._during.holds(steps).any())
         self.applies.observe(steps.t, applies)
         return applies
 
-    def applied_at(self, t_s: Any) -> Any:
-        """Return whether it applied at the moments of events, once each had taken effect."""
-        tick_s = self.setting.tick_s
-        ticks = np.ceil(np.asarray(t_s, float) / tick_s - INSTANT_S) * tick_s + INSTANT_S
-        return np.searchsorted(self.applies.edges, ticks, "right") % 2 == 1
+    def applied_at(self, place: int, event: Event) -> bool:
+        """Return whether it applied at an event, which has this place in the log.
 
-    def unbroken(self, end_s: float) -> tuple[str, str]:
-        """Return the verdict and the note of a check that was to hold throughout, and did."""
+        An event happens in the state that held just before it. One that names the start of a state
+        counts in that one as well. One that speaks of an earlier moment is read at that moment.
+        """
+        if not self._during:
+            return True
+        if event.epoch_s is not None or place not in self._applied_before:
+            return self.applies.covers(event.moment_s)
+        opens = event.event in OPENING and self.applies.covers(event.t_s)
+        return self._applied_before[place] or opens
+
+    def occurrences(self, wanted: Occurrence, events: Sequence[Event]) -> list[int]:
+        """Return the places in the log of the events of this name at which it applied."""
+        return [i for i in wanted.places_in(events) if self.applied_at(i, events[i])]
+
+    def counted_at(self, event: Event) -> float:
+        """Return an event's time, or a microsecond before if the judged time ended with it."""
+        before_s = event.t_s - MICROSECOND_S
+        ended = self.applies.covers(before_s + INSTANT_S) and not self.applies.covers(event.t_s)
+        return before_s if ended and event.epoch_s is None else event.moment_s
+
+    def carried(self, kind: str, events: Sequence[Event]) -> list[Event]:
+        """Return the events of a kind at which it applied, by epoch."""
+        found = (events[i] for i in self.occurrences(Occurrence(kind), events))
+        return sorted(found, key=lambda event: event.moment_s)
+
+    def confirmed_at(self, test: Test, t_s: float) -> float:
+        """Return when a test that held before an event at this time first speaks of what follows.
+
+        Readings, estimates and commands are those of the last tick until the next one.
+        """
+        if not any(self.scope.signals[name].sampled for name in test.signals):
+            return t_s
+        tick_us = round(self.setting.tick_s * 1e6)
+        return -(-round(t_s * 1e6) // tick_us) * tick_us / 1e6
+
+    def unbroken(self, end_s: float, needed_after_s: float = 0.0) -> tuple[str, str]:
+        """Return the verdict and the note of a check that was to hold throughout, and did.
+
+        If the run was cut short, `during` must have ended for good `needed_after_s` before that.
+        """
         if not self.surely_applied:
             return "inconclusive", "a NaN left it in doubt whether this ever applied"
-        if end_s < self.setting.duration_s:
+        cut_short = end_s < self.setting.duration_s - INSTANT_S
+        if cut_short and upper_limit(self._during, "elapsed") + needed_after_s > end_s:
             return "inconclusive", "the run was cut short"
         return "pass", ""
 
     def unjudged(self, reason: str) -> str:
         return reason if self.applies.edges else f"'{self.rule.during}' never held"
-
-    def carried(self, kind: str, events: Sequence[Event]) -> list[Event]:
-        """Return the events of a kind whose epochs fall where the check applies, by epoch."""
-        found = sorted((e for e in events if e.event == kind), key=lambda event: event.moment_s)
-        return list(compress(found, self.applied_at([event.moment_s for event in found])))
 
 
 class Extreme:

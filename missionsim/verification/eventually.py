@@ -1,7 +1,6 @@
 """`eventually ... within ... after`, held for a time."""
 
 import math
-from bisect import bisect_right
 from collections.abc import Sequence
 
 from missionsim.mission.occurrence import Occurrence
@@ -31,33 +30,38 @@ class Eventually(Check):
         self._after = rule.after.read(self.scope) if rule.after else Occurrence("separation")
         self._within_s = rule.within or setting.duration_s
         self._panels = panels_of(self._test, setting.envelope)
-        self._true, self._nearest = Spans(), Extreme(self._test, -1)
-        self._start_s = self._met_s = math.inf
-        #: The start of the hold that is under way, and how far the run has been seen.
-        self._holding_s, self._seen_s = math.inf, 0.0
+        self.tests.append(self._test)
+        self._true = Spans()
+        self._nearest = Extreme(self._test, -1)
+        self._start_s = math.inf
+        self._met_s = math.inf
+        #: The start of the hold that is under way.
+        self._holding_s = math.inf
+        #: No hold that is long enough starts before this.
+        self._search_s = math.inf
 
     @property
     def decided(self) -> bool:
         return self._met_s < math.inf
 
     def observe(self, steps: Steps) -> None:
-        if self.decided:
-            return
         self._true.observe(steps.t, self._test.holds(steps))
         if self._start_s == math.inf:
             self._start_s = min((e.t_s for e in self._after.among(steps.events)), default=math.inf)
-        if self._start_s > steps.stop_s:
+            self._search_s = self._start_s
+        if self._start_s > steps.t[-1] and self._start_s >= steps.stop_s:
             return
-        edges = self._true.edges
-        first = bisect_right(edges, max(self._start_s, self._seen_s) - INSTANT_S) // 2 * 2
-        self._seen_s, self._holding_s = steps.t[-1], math.inf
-        for i in range(first, len(edges), 2):
-            begin_s, still = max(edges[i], self._start_s), i + 1 == len(edges)
-            length_s = (steps.stop_s if still else edges[i + 1]) - begin_s
-            if (length_s > 0 or still) and length_s >= (self.rule.held_for or 0) - INSTANT_S:
+        confirmed_s = self.confirmed_at(self._test, self._start_s)
+        self._holding_s = math.inf
+        for begin_s, stop_s in self._true.from_time(self._search_s, confirmed_s):
+            self._search_s = begin_s
+            held_s = min(stop_s, steps.stop_s) - begin_s
+            is_old = begin_s == self._start_s and self._true.covers(begin_s - INSTANT_S)
+            awaits_tick = is_old and begin_s < confirmed_s > steps.t[-1]
+            if held_s >= (self.rule.held_for or 0) - INSTANT_S and not awaits_tick:
                 self._met_s = begin_s
                 return
-            if still:
+            if stop_s == math.inf:
                 self._holding_s = begin_s
         in_time = (steps.t >= self._start_s) & (steps.t <= self._start_s + self._within_s)
         self._nearest.consider(steps.t, steps, in_time)
@@ -79,7 +83,7 @@ class Eventually(Check):
             note = "the run ended " + ("in the hold" if self._holding_s <= due_s else "too soon")
             return Judgement("inconclusive", figures, note, (), self._panels, due_s)
         note = "never met"
-        if self.rule.held_for and self._true.next_true(self._start_s) < math.inf:
+        if self.rule.held_for and any(self._true.from_time(self._start_s, self._start_s)):
             note = "never held for long enough"
         elif math.isfinite(nearest.measured):
             value = nearest.measured / parse_unit(nearest.unit)[0]

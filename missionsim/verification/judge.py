@@ -63,6 +63,11 @@ class Judge:
     def decided(self) -> bool:
         return bool(self._checks) and all(check.decided for check in self._checks.values())
 
+    @property
+    def watched(self) -> set[str]:
+        """The kinds of event for which it needs the state in which each happened."""
+        return {kind for check in self._checks.values() for kind in check.watched}
+
     def follow(self, signal: str, smooth: bool) -> Series:
         """Return the envelope of a signal, which fills as the run goes."""
         # Four steps last up to 2 s, and must leave no span empty. A check's own sees every step.
@@ -73,15 +78,19 @@ class Judge:
 
     def observe(self, steps: Steps) -> None:
         for check in self._checks.values():
-            check.observe(steps)
+            if not check.decided:
+                check.observe(steps.resolved(check.tests))
         for term, envelope in self._envelopes.values():
-            seen = steps.sparse if term.text in self._smooth else steps
+            seen = steps.sparse if term.text in self._smooth else steps.resolved([term])
             envelope.add(seen.t, term.value(seen))
 
-    def finish(self, end_s: float, events: Sequence[Event]) -> tuple[Outcome, ...]:
+    def finish(
+        self, end_s: float, events: Sequence[Event], breach: str = ""
+    ) -> tuple[Outcome, ...]:
+        """Return every outcome. With a `breach` of the run's own checks, none is a pass."""
         outcomes = {rule.id: described(rule) for rule in self._rules}
         for name, check in self._checks.items():
-            outcomes[name] = _checked(outcomes[name], check, end_s, events)
+            outcomes[name] = _checked(outcomes[name], check, end_s, events, breach)
         return rolled_up(self._rules, outcomes)
 
     def _envelope(self, term: Term) -> Series:
@@ -91,8 +100,12 @@ class Judge:
         return self._envelopes[term.text][1].series
 
 
-def _checked(outcome: Outcome, check: Check, end_s: float, events: Sequence[Event]) -> Outcome:
+def _checked(
+    outcome: Outcome, check: Check, end_s: float, events: Sequence[Event], breach: str
+) -> Outcome:
     found = check.finish(end_s, events)
+    if breach and found.verdict == "pass":
+        found = replace(found, verdict="inconclusive", note=breach)
     f, notes = found.figures, [found.note]
     size = parse_unit(f.unit)[0]
     measured, limit, margin = (

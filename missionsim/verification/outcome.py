@@ -1,6 +1,6 @@
 """What a requirement came to, and the evidence."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 
 from missionsim.mission.requirements import Waiver
@@ -71,8 +71,19 @@ class Outcome:
 
 
 def overall(verdicts: Iterable[str]) -> str:
-    """Return the verdict of a mission. If it has requirements, one at least must be simulated."""
+    """Return the worst of some verdicts, where only `fail` and `inconclusive` count against."""
     found = set(verdicts)
-    if "fail" in found:
-        return "fail"
-    return "inconclusive" if "inconclusive" in found or found == {"not_simulated"} else "pass"
+    return next((verdict for verdict in ("fail", "inconclusive") if verdict in found), "pass")
+
+
+def nothing_simulated(outcomes: Sequence[Outcome]) -> bool:
+    """Return whether there are requirements, and none has a check."""
+    return bool(outcomes) and not any(outcome.check for outcome in outcomes)
+
+
+def mission_verdict(outcomes: Sequence[Outcome], reservations: Collection[object] = ()) -> str:
+    """Return the verdict of a mission. Any reservation makes it inconclusive at best."""
+    verdicts = [outcome.verdict for outcome in outcomes]
+    if reservations or nothing_simulated(outcomes):
+        verdicts.append("inconclusive")
+    return overall(verdicts)

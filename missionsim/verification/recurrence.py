@@ -3,14 +3,16 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import compress, pairwise
 
 from missionsim.mission.expression import carrier_of
 from missionsim.mission.occurrence import Occurrence
 from missionsim.mission.requirements import Requirement
+from missionsim.mission.terms import Test
 from missionsim.mission.units import time_unit
 from missionsim.operations.events import Event
 from missionsim.verification.check import (
+    INSTANT_S,
     Check,
     Figures,
     Judgement,
@@ -18,6 +20,7 @@ from missionsim.verification.check import (
     Steps,
     signals_of,
 )
+from missionsim.verification.cut_short import happens_once
 from missionsim.verification.outcome import Panel
 from missionsim.verification.series import Series, Spans
 
@@ -52,7 +55,7 @@ class Every(Check):
             if a <= b:
                 gaps += pairwise([a, *times[bisect_left(times, a) : bisect_right(times, b)], b])
         figures, late, panels = _longest("gap", gaps, every_s, "h")
-        verdict, note = ("fail", "") if late else self.unbroken(end_s)
+        verdict, note = ("fail", "") if late else self.unbroken(end_s, allowed_s or 0)
         waits = (e.t_s - e.moment_s for e in good if self.applies.covers(e.moment_s))
         if not note and (wait_s := max(waits, default=0)):
             note = f"longest wait for delivery {wait_s / 3600:.1f} h"
@@ -78,6 +81,13 @@ class Response(Check):
         self._trigger, self._answer = rule.whenever.read(self.scope), rule.then.read(self.scope)
         self._triggered, self._answered = Spans(), Spans()
         self._surely_triggered = isinstance(self._trigger, Occurrence)
+        self.tests += [side for side in (self._trigger, self._answer) if isinstance(side, Test)]
+        #: The places in the log of the events that happened while the trigger's condition held.
+        self._after_trigger: set[int] = set()
+        if isinstance(self._trigger, Occurrence):
+            self.watch(self._trigger.kind)
+        elif isinstance(self._answer, Occurrence):
+            self.watched.add(self._answer.kind)
 
     def observe(self, steps: Steps) -> None:
         applies = self.where_it_applies(steps)
@@ -85,13 +95,16 @@ class Response(Check):
             # A NaN may hide a trigger, so it counts as one.
             self._triggered.observe(steps.t, applies & ~self._trigger.negated().holds(steps))
             self._surely_triggered |= bool((applies & self._trigger.holds(steps)).any())
+            if self.watched and (states := steps.before_events):
+                held = ~self._trigger.negated().holds(states)
+                self._after_trigger.update(compress(states.places, held))
         if not isinstance(self._answer, Occurrence):
             self._answered.observe(steps.t, self._answer.holds(steps))
 
     def finish(self, end_s: float, events: Sequence[Event]) -> Judgement:
         within_s = self.rule.within
         assert within_s
-        waits = self._waits(events)
+        waits = self._waits(events, end_s)
         if not waits:
             note = self.unjudged(f"'{self.rule.whenever}' never came")
             return Judgement("inconclusive", note=note)
@@ -99,6 +112,8 @@ class Response(Check):
         figures, late, panels = _longest("wait", seen, within_s, time_unit(within_s))
         self.surely_applied &= self._surely_triggered
         verdict, note = ("fail", "") if late else self.unbroken(end_s)
+        if not late and isinstance(self._trigger, Occurrence) and happens_once(self._trigger):
+            verdict, note = "pass", ""  # No more of the run could have changed it.
         if unanswered := [a for a, b in waits if b > end_s]:
             if not late and round(end_s - unanswered[0], 6) >= within_s:
                 late = [(end_s, end_s)]
@@ -106,16 +121,33 @@ class Response(Check):
             note = f"{len(unanswered)} of {len(waits)} had no answer when the run ended"
         return Judgement(verdict, figures, note or f"triggers: {len(waits)}", late, panels)
 
-    def _waits(self, events: Sequence[Event]) -> list[tuple[float, float]]:
+    def _waits(self, events: Sequence[Event], end_s: float) -> list[tuple[float, float]]:
         """Return the time of each trigger and of its answer, which is infinite if none came."""
-        triggers: list[tuple[float, Event | None]] = [(t, None) for t in self._triggered.edges[::2]]
-        if isinstance(self._trigger, Occurrence):
-            triggers = [(e.t_s, e) for e in self._trigger.among(events) if self.applied_at(e.t_s)]
-        if not isinstance(self._answer, Occurrence):
-            return [(t_s, self._answered.next_true(t_s)) for t_s, _ in triggers]
-        answers, waits = self._answer.among(events), []
-        for t_s, trigger in triggers:
-            i = bisect_left(answers, t_s, key=lambda event: event.t_s)
-            later = (e.t_s for e in answers[i : i + 2] if e is not trigger)
-            waits.append((t_s, next(later, math.inf)))
-        return waits
+        answer = self._answer
+        if not isinstance(self._trigger, Occurrence):
+            times = self._triggered.edges[::2]
+            if isinstance(answer, Occurrence):
+                places = answer.places_in(events)
+                return [(t_s, self._event_after_time(t_s, places, events)) for t_s in times]
+            return [(t_s, self._first_true(t_s, t_s, end_s)) for t_s in times]
+
+        triggers = self.occurrences(self._trigger, events)
+        times = [events[i].t_s for i in triggers]
+        if isinstance(answer, Occurrence):
+            places = answer.places_in(events)
+            answers_s = [*(events[i].t_s for i in places), math.inf]
+            return [(events[i].t_s, answers_s[bisect_right(places, i)]) for i in triggers]
+        return [(t, self._first_true(t, self.confirmed_at(answer, t), end_s)) for t in times]
+
+    def _event_after_time(self, t_s: float, places: list[int], events: Sequence[Event]) -> float:
+        """Of events at the trigger's own instant, only those that found it true come after it."""
+        first = bisect_left(places, t_s, key=lambda place: events[place].t_s)
+        for i in range(first, len(places)):
+            if events[places[i]].t_s > t_s or places[i] in self._after_trigger:
+                return events[places[i]].t_s
+        return math.inf
+
+    def _first_true(self, t_s: float, confirmed_s: float, end_s: float) -> float:
+        if confirmed_s > end_s and self._answered.covers(t_s - INSTANT_S):
+            return math.inf
+        return next(self._answered.from_time(t_s, confirmed_s), (math.inf,))[0]

@@ -2,7 +2,9 @@
 
 import math
 from bisect import bisect_right
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -77,7 +79,18 @@ class Spans:
     def covers(self, t_s: float) -> bool:
         return bool(bisect_right(self.edges, t_s) % 2)
 
-    def next_true(self, t_s: float) -> float:
-        """Return the first time from this one at which it is true, or infinity."""
-        i = bisect_right(self.edges, t_s)
-        return t_s if i % 2 else self.edges[i] if i < len(self.edges) else math.inf
+    def from_time(self, t_s: float, confirmed_s: float) -> Iterator[tuple[float, float]]:
+        """Yield the start and the stop of each span from this time on. The last may not stop.
+
+        One that was under way before this time counts only if it lasts beyond `confirmed_s`.
+        """
+        edges = self.edges
+        for i in range(bisect_right(edges, t_s) // 2 * 2, len(edges), 2):
+            stop_s = edges[i + 1] if i + 1 < len(edges) else math.inf
+            if edges[i] >= t_s or stop_s > confirmed_s:
+                yield max(edges[i], t_s), stop_s
+
+    def within(self, start_s: float, stop_s: float) -> list[tuple[float, float]]:
+        """Return the parts of the spans that lie between two times."""
+        later = self.from_time(start_s, start_s)
+        return [(a, min(b, stop_s)) for a, b in takewhile(lambda span: span[0] < stop_s, later)]

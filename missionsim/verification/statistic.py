@@ -1,8 +1,9 @@
 """A `statistic` over the run, each orbit or a rolling window."""
 
+import math
 from bisect import bisect_left
 from collections.abc import Sequence
-from itertools import compress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ from missionsim.verification.check import (
     panels_of,
     signals_of,
 )
+from missionsim.verification.cut_short import stays_met
 from missionsim.verification.series import Envelope, Series, Spans
 
 #: Sums are not exact, so a statistic this near its limit, in proportion, is taken to equal it.
@@ -46,6 +48,9 @@ class Windowed(Check):
         assert rule.statistic
         self.test, self.over = rule.statistic.read(self.scope), rule.over or "run"
         self.aggregates = {node for node in self.test.walk() if isinstance(node, Aggregate)}
+        for aggregate in self.aggregates:
+            if isinstance(aggregate.operand, Occurrence):
+                self.watch(aggregate.operand.kind)
         length_s = {"run": 0.0, "orbit": setting.orbit_s}.get(str(self.over), self.over)
         self.length_us, self._judged_us = int(_us(length_s)), 0
         self._worst, self._broken = Extreme(self.test), np.zeros((0, 2), np.int64)
@@ -102,9 +107,25 @@ class Windowed(Check):
             return Judgement(
                 "inconclusive", note=self.unjudged("there was no whole window to judge")
             )
-        broken = [(a / 1e6, b / 1e6) for a, b in self._broken.tolist()]
-        verdict, note = ("fail", "") if broken else self.unbroken(end_s)
-        return Judgement(verdict, self._worst.figures, note, broken, self._panels)
+        windows = self._broken.tolist()
+        verdict, note = ("fail", "") if windows else self.unbroken(end_s, self._needed_after_s())
+        if not windows and self.surely_applied and self.over == "run" and stays_met(self.test):
+            verdict, note = "pass", ""  # No more of the run could have changed it.
+        # Of a window, only the part in which the check applied can be broken.
+        broken = [span for a, b in windows for span in self.applies.within(a / 1e6, b / 1e6)]
+        figures = self._worst.figures
+        stop_s = figures.time_s or 0.0
+        judged = self.applies.within(0.0, stop_s)
+        figures = replace(figures, time_s=judged[-1][1] if judged else stop_s)
+        return Judgement(verdict, figures, note, broken, self._panels)
+
+    def _needed_after_s(self) -> float:
+        """Return for how long after `during` has ended a window may still be open."""
+        return self.length_us / 1e6
+
+    def times_of(self, counted: Occurrence, events: Sequence[Event]) -> Any:
+        """Return the microseconds of the events that a `count` takes."""
+        return np.sort(_us([self.counted_at(events[i]) for i in self.occurrences(counted, events)]))
 
 
 class OverTime(Windowed):
@@ -112,6 +133,7 @@ class OverTime(Windowed):
 
     def __init__(self, rule: Requirement, setting: Setting) -> None:
         super().__init__(rule, setting)
+        self.tests.append(self.test)
         self._history = History()
         self._counted = {a: Spans() for a in self.aggregates if a.kind == "count"}
         #: Whether any statistic changes from step to step, as a count does not.
@@ -157,7 +179,8 @@ class OverTime(Windowed):
         edges, times = self._history.edges, self._times(events)
         steps = edges if self._smooth else edges[:1]
         moments = np.concatenate([steps, *times.values(), *(t + 1 for t in times.values())])
-        starts, stops = self.due(int(edges[-1]), moments, last)
+        # A window that ends with these steps waits for the next, which tell of the events there.
+        starts, stops = self.due(int(edges[-1]) - (0 if last else 1), moments, last)
         if last:  # What happens at the very end counts in the last window.
             times = {a: np.minimum(t, edges[-1] - 1) for a, t in times.items()}
         if len(stops):
@@ -170,9 +193,9 @@ class OverTime(Windowed):
             since_s = self._history.edges[0] / 1e6 - 1 if self.length_us else 0.0
             times = spans.edges[bisect_left(spans.edges, since_s) // 2 * 2 :: 2]
             if isinstance(a.operand, Occurrence):
-                times = [event.t_s for event in a.operand.among(events)]
-                times = list(compress(times, self.applied_at(times)))
-            found[a] = _us(times)
+                found[a] = self.times_of(a.operand, events)
+            else:
+                found[a] = _us(times)
         return found
 
     def _values(self, starts: Any, stops: Any, times: dict[Aggregate, Any]) -> dict[Any, Array]:
@@ -199,19 +222,29 @@ class OverEvents(Windowed):
     A window with no event has no mean, and so fails.
     """
 
+    def __init__(self, rule: Requirement, setting: Setting) -> None:
+        super().__init__(rule, setting)
+        self._carrier = carrier_of(self.test, self.scope) or ""
+        self.watch(self._carrier)
+
+    def _needed_after_s(self) -> float:
+        delayed = any(self.scope.signals[name].delayed for name in self.test.signals)
+        on_its_way_s = (self.rule.delivered_within or math.inf) if delayed else 0.0
+        return super()._needed_after_s() + on_its_way_s
+
     def finish(self, end_s: float, events: Sequence[Event]) -> Judgement:
-        carried = self.carried(carrier_of(self.test, self.scope) or "", events)
+        carried = self.carried(self._carrier, events)
         allowed_s = self.rule.delivered_within
         carried = [e for e in carried if e.t_s - e.moment_s <= (allowed_s or end_s)]
         if not carried:
             return Judgement("inconclusive", note=self.unjudged("there was no event to judge"))
-        t, end_us = _us([e.moment_s for e in carried]), int(_us(end_s - (allowed_s or 0)))
+        t, end_us = _us([self.counted_at(e) for e in carried]), int(_us(end_s - (allowed_s or 0)))
         starts, stops = self.due(end_us, np.concatenate([t, t + 1]), last=True)
         first, after = np.searchsorted(t, starts), np.searchsorted(t, stops + (stops == end_us))
         signals, values = signals_of(carried, self.test), {}
         for a in self.aggregates:
             if isinstance(a.operand, Occurrence):
-                times = _us([e.t_s for e in a.operand.among(events) if self.applied_at(e.t_s)])
+                times = self.times_of(a.operand, events)
                 values[a] = 1.0 * np.diff(np.searchsorted(times, [starts, stops]), axis=0)[0]
                 continue
             if isinstance(a.operand, Test):

@@ -130,6 +130,7 @@ def test_a_missed_pass_counts_as_no_data(play):
     assert [play(*e, settings=[rule]).verdict for e in ([], [outage])] == ["pass", "fail"]
 
 
-def test_a_long_dead_magnetometer_reads_no_spin(play):
+def test_a_dead_magnetometer_gives_no_spin_rate(play):
     result = play("at: 50 min, fault: dead, target: magnetometer", settings=["duration=15 h"])
-    assert set(heard(result, "estimated_spin_rate")[1:]) == {0}
+    assert np.isnan(heard(result, "estimated_spin_rate")).all()
+    assert set(heard(result, "rate_known")) == {0}

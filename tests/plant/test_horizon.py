@@ -21,7 +21,6 @@ def crossings(axis, *settings):
     mission = missionsim.load("drm.yaml", settings=[exact, *settings])
     plant = Plant(mission, Environment(mission))
     plant.release(attitude(axis), [np.pi / 3, 0, 0])
-    plant.start_sensors()
     plant.start_logging()
     plant.advance(60_000_000)
     return plant.stop_logging()["hci_a"]

@@ -20,7 +20,10 @@ SCOPE = Scope(
 
 
 class Steps(dict):
-    pass
+    before_events = None
+
+    def resolved(self, expressions):
+        return self
 
 
 @pytest.fixture(scope="session")

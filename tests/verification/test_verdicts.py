@@ -4,7 +4,7 @@ import pytest
 
 import missionsim
 from missionsim.operations.events import Event
-from missionsim.verification.outcome import overall
+from missionsim.verification.outcome import mission_verdict
 
 NAN = math.nan
 
@@ -110,8 +110,8 @@ def test_parents_methods_and_waivers(judge):
     }
     assert (found["e1"].margin, "the board: brief" in found["e1"].note) == (-6, True)
     assert [name for name, o in found.items() if o.uncovered] == ["bare", "owed"]
-    assert overall(["not_simulated"]) == "inconclusive"
-    assert overall(["not_simulated", "waived", "pass"]) == "pass"
+    assert mission_verdict([found["bare"]]) == "inconclusive"
+    assert mission_verdict([found[name] for name in ("bare", "e1", "g1")]) == "pass"
 
 
 def test_a_short_peak_is_caught_whatever_the_sample_period(fly):

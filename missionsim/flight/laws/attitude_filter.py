@@ -31,6 +31,7 @@ from missionsim.flight.law import made_before
 from missionsim.mission.model import Mission
 from missionsim.mission.problems import Finding
 from missionsim.mission.section import Scope, key
+from missionsim.mission.spacecraft import Sensor
 from missionsim.mission.values import Period
 
 
@@ -66,6 +67,13 @@ class AttitudeFilter(VectorLaw, kind="attitude_filter"):
 
     time_constant: Period = key("Of its response, which is critically damped.", "100 s")
     gyro: bool = key("Whether to use the gyro.", True)
+
+    def reads_sensor(self, sensor: Sensor) -> bool:
+        return self.gyro if "gyro" in sensor.makes else super().reads_sensor(sensor)
+
+    @property
+    def reads_tachometers(self) -> bool:
+        return not self.gyro
 
     def findings(self, scope: Scope) -> Iterator[Finding]:
         yield from super().findings(scope)

@@ -33,7 +33,8 @@ from missionsim.mission.values import Angle, Duration
 def _best_two(io: Record, own: Record) -> tuple[int, int]:
     """Return the two surest vectors if a fix is due and they are far enough apart, or -1."""
     io.fix_valid, first, second = 0.0, -1, -1
-    if io.t >= own.due_s:
+    own.wait_s -= io.period
+    if own.wait_s <= 0.0:
         for i in range(VECTORS):
             weight = sighting(io, own, i)[0]
             if weight:
@@ -46,7 +47,8 @@ def _best_two(io: Record, own: Record) -> tuple[int, int]:
         or norm(cross(sighting(io, own, first)[1], sighting(io, own, second)[1])) < own.apart
     ):
         return -1, -1
-    own.due_s, io.fix_valid = io.t + own.every_s, 1.0
+    own.wait_s = own.every_s
+    io.fix_valid = 1.0
     return first, second
 
 
@@ -171,7 +173,7 @@ class FixLaw(VectorLaw):
     )
 
     def record(self, mission: Mission) -> dict[str, Any]:
-        timing = {"due_s": 0.0, "every_s": self.every - 1e-6}
+        timing = {"wait_s": 0.0, "every_s": self.every - 1e-6}
         return super().record(mission) | timing | {"apart": math.sin(self.separation)}
 
 

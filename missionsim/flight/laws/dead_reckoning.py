@@ -33,7 +33,7 @@ def propagate_attitude(io: Record, own: Record) -> None:
     if io.attitude_valid:
         q = compose(quaternion(io.attitude), about(turn))
         if io.fix_valid:
-            blend = -math.expm1(-(io.fix_age + io.period) / own.smoothing)
+            blend = -math.expm1(-io.fix_age / own.smoothing)
             q = compose(q, about(scale(blend, turn_of(between(q, quaternion(io.fix))))))
         give_attitude(io, q)
     elif io.fix_valid:

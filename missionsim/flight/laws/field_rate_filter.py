@@ -21,6 +21,7 @@ from missionsim.flight.estimation import (
     AXES,
     RATE_SIGNALS,
     dynamics_record,
+    forget_rate,
     give_rate,
     kalman_record,
     measure,
@@ -38,6 +39,9 @@ from missionsim.mission.values import Angle, Rate, Size, Unit
 
 def field_rate_filter(io: Record, own: Record) -> None:
     seen = io.field_valid and io.field_size > 0.0
+    if own.started and io.field_valid and not seen:  # The magnetometer is dead.
+        own.started = 0
+        forget_rate(io)
     if not own.started:
         if seen:
             start(own, own.noise, own.rate_doubt)
@@ -70,6 +74,7 @@ class FieldRateFilter(Law, kind="field_rate_filter"):
     It needs no attitude and no model of the field, whose own turning is therefore an error of
     about 0.1 deg/s. The rate along the field shows only through the body's dynamics, so it suits
     a spinner. While the rods blind the magnetometer it predicts the field for the control laws.
+    With a dead magnetometer it gives no rate, and starts again when that reads once more.
     """
 
     needs, makes, signals = ("magnetometer",), ("rate",), RATE_SIGNALS
@@ -83,6 +88,10 @@ class FieldRateFilter(Law, kind="field_rate_filter"):
         "Allowance for unknown torques.", "0.005 deg/s^1.5"
     )
     rate: Rate = key("The doubt in the rate at the start, 1 sigma.", "60 deg/s", gt=0)
+
+    @property
+    def reads_tachometers(self) -> bool:
+        return True
 
     def record(self, mission: Mission) -> dict[str, Any]:
         return (

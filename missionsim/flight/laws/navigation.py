@@ -17,7 +17,8 @@ ARCS = 12
 def navigation(io: Record, own: Record) -> None:
     r = vector(io.position)
     distance = norm(r)
-    if not distance:
+    if not distance:  # Neither GPS nor the ephemeris gives a place.
+        io.altitude = io.latitude = io.perigee = io.apogee = io.from_perigee = math.nan
         return
     io.altitude, io.latitude = distance - EARTH_RADIUS, math.asin(r[2] / distance)
     own.turned += norm(cross(r, vector(io.velocity))) / distance**2 * io.period
@@ -47,6 +48,7 @@ class Navigation(Law, kind="navigation"):
     """
 
     uses_models = True
+    may_read = ("gps",)
     signals = {
         "estimated_altitude": on_board("altitude", "km", "The on-board `altitude`."),
         "estimated_latitude": on_board("latitude", "deg", "The on-board `latitude`."),

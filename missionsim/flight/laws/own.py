@@ -14,6 +14,7 @@ from missionsim.mission.code import UserCode
 from missionsim.mission.model import Mission
 from missionsim.mission.problems import Finding
 from missionsim.mission.section import Scope, key
+from missionsim.mission.spacecraft import Sensor
 from missionsim.mission.units import parse_quantity
 
 Product = Literal["field", "gyro", "sun", "stars", "wheels", "rate", "fix", "attitude", "goal"]
@@ -48,6 +49,9 @@ class PythonLaw(Law, UserCode, kind="python"):
 
     def provides(self) -> tuple[str, ...]:
         return self.gives
+
+    def reads_sensor(self, sensor: Sensor) -> bool:
+        return True
 
     def parameter_names(self) -> list[str]:
         return list(self.parameters)

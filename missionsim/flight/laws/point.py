@@ -95,6 +95,7 @@ class Point(Law, kind="point"):
     """
 
     uses, makes, uses_models = ("attitude",), ("goal",), True
+    may_read = ("gps",)
     signals = {
         "estimated_pointing_error": on_board("miss_angle", "deg", "From the estimate to the goal.")
     }

@@ -31,8 +31,8 @@ from missionsim.mission.values import Angle, Period, Rate
 
 
 def shigehara(io: Record, own: Record) -> None:
-    if not io.attitude_valid or io.fix_age > own.max_age:
-        io.axis_error = io.axis_error if io.attitude_valid else np.pi
+    if not io.attitude_valid or norm(vector(io.position)) == 0.0:
+        io.axis_error = np.pi
         return
     normal = to_body(quaternion(io.attitude), unit(cross(vector(io.position), vector(io.velocity))))
     momentum, field = apply(matrix(own.inertia), vector(io.rate)), vector(io.known_field)
@@ -40,6 +40,8 @@ def shigehara(io: Record, own: Record) -> None:
     wanted = scale(sense * own.momentum, normal)
     error = sub(wanted, momentum)
     io.axis_error = angle(momentum, wanted)
+    if io.fix_age > own.max_age:
+        return
     if io.axis_error > own.axis_deadband:
         io.rod[own.rod] += np.sign(dot(error, cross(vector(own.axis), field)))
     if abs(io.spin_rate - own.rate) > own.rate_deadband:
@@ -53,6 +55,7 @@ class Shigehara(Law, kind="shigehara"):
     """
 
     needs, uses, uses_models = ("magnetometer",), ("attitude", "rate"), True
+    may_read = ("gps",)
     signals = {
         "estimated_axis_error": on_board("axis_error", "deg", "Estimated momentum to its goal.")
     }

@@ -16,6 +16,14 @@ NO_FIELD = 1e-9  # T
 
 def field_spin_rate(io: Record, own: Record) -> None:
     now, before, axis = vector(io.field), vector(own.before), vector(own.axis)
+    if io.field_valid and not io.field_size > NO_FIELD:  # The magnetometer is dead.
+        if own.count:
+            io.spin_rate = math.nan
+            io.rate_valid = 0.0
+        own.sine = own.cosine = own.was_valid = 0.0
+        own.count = 0
+        own.due = own.first_due
+        return
     if io.field_valid and own.was_valid:
         own.sine += own.gain * (dot(axis, cross(now, before)) - own.sine)
         own.cosine += own.gain * (
@@ -24,8 +32,7 @@ def field_spin_rate(io: Record, own: Record) -> None:
         own.count += 1
         if own.count >= own.due:
             own.due += own.stride
-            seen = abs(own.sine) + abs(own.cosine) > NO_FIELD**2
-            io.spin_rate = math.atan2(own.sine, own.cosine) / io.period if seen else 0.0
+            io.spin_rate = math.atan2(own.sine, own.cosine) / io.period
             io.rate_valid = 1.0
     own.was_valid = io.field_valid
     store(own.before, now)
@@ -37,7 +44,7 @@ class FieldSpinRate(Law, kind="field_spin_rate"):
     The sine and cosine of the turn between readings are averaged, so that moments when the field
     lies near the axis count for little. The first estimate comes after one time constant. The
     field's own turning, twice an orbit, is an error of about 0.1 deg/s, and large nutation biases
-    it. It aliases beyond half a turn in a flight period.
+    it. It aliases beyond half a turn in a flight period. With a dead magnetometer it gives no rate.
     """
 
     needs = ("magnetometer",)
@@ -51,6 +58,7 @@ class FieldSpinRate(Law, kind="field_spin_rate"):
         return {
             "axis": mission.spacecraft.spin_axis,
             "gain": -math.expm1(-1 / ticks),
+            "first_due": math.ceil(ticks),
             "due": math.ceil(ticks),
             "stride": math.ceil(ticks / 60),
             "count": 0,

@@ -69,6 +69,10 @@ class WheelPD(TorqueLaw, kind="wheel_pd"):
     max_rate: Annotated[Rate, Field(gt=0)] | None = key("Limit on the rate of a slew.", None)
     decouple: bool = key("Cancel the gyroscopic torque, from the design inertia.", True)
 
+    @property
+    def reads_tachometers(self) -> bool:
+        return self.decouple
+
     def record(self, mission: Mission) -> dict[str, Any]:
         return super().record(mission) | {
             "stiffness": self.stiffness,

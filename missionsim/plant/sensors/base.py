@@ -29,9 +29,16 @@ class SensorModel(Sensor):
     """A sensor with its behaviour."""
 
     logs: ClassVar[bool] = False
+    #: Whether the next of its type is read while it sees nothing. Otherwise only the first ever is.
+    hands_over: ClassVar[bool] = False
     sense: ClassVar[Callable[..., None]]
     #: The units of the faults `biased` and `noisy`.
     fault_units: ClassVar[dict[str, str]]
+
+    @property
+    def has_blind_spots(self) -> bool:
+        """Whether it can see nothing where another of its type would."""
+        return False
 
     def record(self, mission: Mission, name: str) -> dict[str, Any]:
         """Return the fields of `own` at the start of the run."""
@@ -43,7 +50,7 @@ class SensorModel(Sensor):
     def degrade(self, own: Record, mission: Mission, health: PartHealth) -> None:
         """Set the `bias` and `noise` of `own`. While it is `frozen`, `reading` is left alone."""
         nominal = self.record(mission, "")
-        own["frozen"] = health.dead or health.stuck
+        own["frozen"] = health.frozen
         own["noise"] = np.hypot(nominal["noise"], health.noise)
         if "bias" in nominal:
             own["bias"] = np.add(nominal["bias"], health.bias)

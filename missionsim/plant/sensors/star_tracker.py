@@ -54,6 +54,7 @@ class StarTracker(SensorModel, kind="star_tracker"):
     """
 
     makes = ("stars",)
+    hands_over = True
     sense = staticmethod(star_tracker)
     fault_units: ClassVar = {"biased": "deg", "noisy": "deg"}
 
@@ -63,6 +64,10 @@ class StarTracker(SensorModel, kind="star_tracker"):
     axis: Axis | None = key("Boresight. Left out, neither Sun nor Earth blinds it.", None)
     sun_exclusion: Angle = key("It is blind this near the Sun.", "30 deg", ge=0)
     earth_exclusion: Angle = key("And this near the limb.", "20 deg", ge=0)
+
+    @property
+    def has_blind_spots(self) -> bool:
+        return self.axis is not None
 
     def record(self, mission: Mission, name: str) -> dict[str, Any]:
         view = {"axis": self.axis or ZERO, "sun": self.sun_exclusion, "earth": self.earth_exclusion}

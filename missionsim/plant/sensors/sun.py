@@ -46,6 +46,7 @@ class SunSensor(SensorModel, kind="sun_sensor"):
     """Gives the Sun's direction when in view. Of several, the first that sees it is read."""
 
     makes = ("sun",)
+    hands_over = True
     sense = staticmethod(sun_sensor)
     fault_units: ClassVar = {"biased": "deg", "noisy": "deg"}
 
@@ -56,6 +57,10 @@ class SunSensor(SensorModel, kind="sun_sensor"):
     noise: Angle = key("White noise about each axis, 1 sigma.", "0 deg", ge=0)
     misalignment: Annotated[Triple, Unit("deg")] = key("Rotation vector.", ["0 deg"] * 3)
     resolution: Angle = key("Step of its readings.", "0 deg", ge=0, le=0.5)
+
+    @property
+    def has_blind_spots(self) -> bool:
+        return self.half_angle < math.pi
 
     def record(self, mission: Mission, name: str) -> dict[str, Any]:
         view = {"axis": self.axis, "edge": math.cos(self.half_angle) - 1e-12, "reading": ZERO}

@@ -1,0 +1,56 @@
+"""Signals that actors set, with their history."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Sequence
+
+import numpy as np
+
+from missionsim.compiled.records import Array
+
+
+class Held:
+    """A value that changes at a steady rate between settings, until it meets a bound."""
+
+    def __init__(self) -> None:
+        self._times = [0.0]
+        #: For each setting, the number of events that had been logged before it.
+        self._orders = [0]
+        #: For each setting: the value, its slope, and the lowest and highest that it reaches.
+        self._lines = [(0.0, 0.0, -math.inf, math.inf)]
+
+    @property
+    def slope(self) -> float:
+        return self._lines[-1][1]
+
+    def value(self, now_s: float) -> float:
+        start, slope, low, high = self._lines[-1]
+        return min(high, max(low, start + slope * (now_s - self._times[-1])))
+
+    def set(self, t_s: float, order: int, value: float, slope: float, bound: float | None) -> None:
+        low = bound if bound is not None and slope < 0 else -math.inf
+        high = bound if bound is not None and slope > 0 else math.inf
+        self._times.append(t_s)
+        self._orders.append(order)
+        self._lines.append((value, slope, low, high))
+
+    def at(self, t_s: Array) -> Array:
+        """Return its value at these times, which are in order, once all their events are over."""
+        span = slice(bisect_right(self._times, t_s[0]) - 1, bisect_right(self._times, t_s[-1]))
+        times = np.array(self._times[span])
+        lines = np.array(self._lines[span], float).T
+        counts = np.diff(np.searchsorted(t_s, times), append=len(t_s))
+        if not lines[1].any():
+            return lines[0].repeat(counts)
+        return _along(lines.repeat(counts, axis=1), t_s - times.repeat(counts))
+
+    def before(self, t_s: Array, events: Sequence[int]) -> Array:
+        """Return its value just before the events with these times and places in the log."""
+        settings = [bisect_right(self._orders, event) - 1 for event in events]
+        lines = np.array([self._lines[i] for i in settings], float).T
+        return _along(lines, t_s - [self._times[i] for i in settings])
+
+
+def _along(lines: Array, since_s: Array) -> Array:
+    start, slope, low, high = lines
+    return np.clip(start + slope * since_s, low, high)

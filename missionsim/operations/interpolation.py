@@ -1,0 +1,126 @@
+"""The attitude inside a step of the integrator, and the angle from a body axis to a target."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from missionsim.compiled.jit import inlined, kernel
+from missionsim.compiled.records import Array
+from missionsim.compiled.rotations import to_body, to_inertial
+from missionsim.compiled.vectors import (
+    Quaternion,
+    Vector,
+    add_scaled,
+    compose,
+    cross,
+    dot,
+    norm,
+    row,
+    scale,
+    sub,
+    unit,
+)
+
+
+@inlined
+def _attitude(attitudes: Array, i: int) -> Quaternion:
+    return (attitudes[0, i], attitudes[1, i], attitudes[2, i], attitudes[3, i])
+
+
+@inlined
+def _rate(rates: Array, i: int) -> Vector:
+    return (rates[0, i], rates[1, i], rates[2, i])
+
+
+def attitude_between(t: Array, attitudes: Array, rates: Array, steps: Any, times: Array) -> Array:
+    """Return the quaternion at times inside these steps.
+
+    It is the cubic that matches q and dq/dt = q w / 2 at both ends, which errs by under 1e-7 rad
+    for the largest turn of a step.
+    """
+    out = np.empty((4, len(times)))
+    _interpolate(t, attitudes, rates, steps, times, out)
+    return out
+
+
+@kernel
+def _interpolate(
+    t: Array, attitudes: Array, rates: Array, steps: Any, times: Array, out: Array
+) -> None:
+    for n in range(len(times)):
+        i = steps[n]
+        j = min(i + 1, len(t) - 1)
+        span = t[j] - t[i]
+        u = (times[n] - t[i]) / span if span else 0.0
+        first = _attitude(attitudes, i)
+        last = _attitude(attitudes, j)
+        first_slope = compose(first, (rates[0, i], rates[1, i], rates[2, i], 0.0))
+        last_slope = compose(last, (rates[0, j], rates[1, j], rates[2, j], 0.0))
+        blend = u * u * (3.0 - 2.0 * u)
+        bend = 0.5 * span * u * (1.0 - u)
+        square = 0.0
+        for k in range(4):
+            out[k, n] = first[k] + blend * (last[k] - first[k])
+            out[k, n] += bend * ((1.0 - u) * first_slope[k] - u * last_slope[k])
+            square += out[k, n] ** 2
+        for k in range(4):
+            out[k, n] /= math.sqrt(square)
+
+
+def cosines(attitudes: Array, axis: Sequence[float], targets: Array) -> Array:
+    """Return the cosine of the angle from a body axis to an inertial vector, at each attitude."""
+    out = np.empty(len(targets))
+    _cosines(attitudes, tuple(axis), targets, out)
+    return out
+
+
+@kernel
+def _cosines(attitudes: Array, axis: Any, targets: Array, out: Array) -> None:
+    for i in range(len(out)):
+        target = row(targets, i)
+        cosine = dot(to_inertial(_attitude(attitudes, i), axis), target) / norm(target)
+        out[i] = math.copysign(1.0, cosine) if abs(cosine) > 1.0 else cosine
+
+
+def turning_times(
+    t: Array, attitudes: Array, rates: Array, axis: Sequence[float], targets: Array
+) -> Array:
+    """Return when, inside the steps, that angle is least or greatest."""
+    out = np.empty(len(t))
+    return out[: _turning_times(t, attitudes, rates, tuple(axis), targets, out)]
+
+
+@kernel
+def _turning_times(
+    t: Array, attitudes: Array, rates: Array, axis: Any, targets: Array, out: Array
+) -> int:
+    """The cosine's slope is a . (db/dt - w x b), with the axis a and the target b in body axes.
+
+    Where it changes sign in a step it is taken to be a sine of the body's turn, as in a steady
+    spin, and that gives the time of its zero.
+    """
+    count = 0
+    target = unit(row(targets, 0))
+    pointing = to_inertial(_attitude(attitudes, 0), axis)
+    sweep = dot(to_body(_attitude(attitudes, 0), target), cross(_rate(rates, 0), axis))
+    for i in range(len(t) - 1):
+        span = t[i + 1] - t[i]
+        attitude = _attitude(attitudes, i + 1)
+        next_target = unit(row(targets, i + 1))
+        next_pointing = to_inertial(attitude, axis)
+        next_sweep = dot(to_body(attitude, next_target), cross(_rate(rates, i + 1), axis))
+        # The target's own motion, along its tangent at each end of the step.
+        drift = scale(1.0 / span, sub(next_target, target))
+        first = sweep + dot(pointing, add_scaled(drift, -dot(drift, target), target))
+        last = next_sweep + dot(
+            next_pointing, add_scaled(drift, -dot(drift, next_target), next_target)
+        )
+        if first * last < 0.0:
+            turn = max(norm(_rate(rates, i)) * span, 1e-6)
+            phase = math.atan2(abs(first) * math.sin(turn), abs(first) * math.cos(turn) + abs(last))
+            out[count] = t[i] + span * min(1.0, phase / turn)
+            count += 1
+        target, pointing, sweep = next_target, next_pointing, next_sweep
+    return count

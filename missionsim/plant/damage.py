@@ -1,0 +1,71 @@
+"""Faults, as changes to the records that the compiled loop reads."""
+
+import math
+from collections.abc import Mapping
+
+from missionsim.compiled.records import Record
+from missionsim.mission.model import Mission
+from missionsim.plant.gauges import BATTERY_GAUGE, EPHEMERIS, tachometer_of
+from missionsim.plant.health import PartHealth
+from missionsim.plant.parameters import electrics_record
+from missionsim.plant.rods import rods_record
+from missionsim.plant.wheels import wheels_record
+
+#: The health of every part, by name.
+Parts = Mapping[str, PartHealth]
+
+
+def degrade_rods(rods: Record, mission: Mission, parts: Parts) -> None:
+    built = rods_record(mission)[0]
+    for i, name in enumerate(mission.spacecraft.rods):
+        health = parts[name]
+        rods["dipoles"][i] = 0.0 if health.dead else built["dipoles"][i] * health.gain
+        rods["watts"][i] = 0.0 if health.dead else built["watts"][i]
+        _stick(rods, i, health)
+
+
+def degrade_wheels(wheels: Record, mission: Mission, parts: Parts) -> None:
+    built = wheels_record(mission)[0]
+    for i, name in enumerate(mission.spacecraft.wheels):
+        health = parts[name]
+        wheels["torque"][i] = 0.0 if health.dead else built["torque"][i] * health.gain
+        wheels["idle"][i] = 0.0 if health.dead else built["idle"][i]
+        _stick(wheels, i, health)
+        tachometer = parts[tachometer_of(name)]
+        wheels["speed_frozen"][i] = tachometer.frozen
+        wheels["speed_bias"][i] = tachometer.bias
+        if tachometer.dead:
+            wheels["speed_reading"][i] = 0.0
+
+
+def _stick(actuators: Record, i: int, health: PartHealth) -> None:
+    actuators["stuck"][i] = health.stuck
+    if health.stuck_at is not None:
+        actuators["commands"][i] = health.stuck_at
+
+
+def degrade_power(bus: Record, truth: Record, mission: Mission, parts: Parts) -> None:
+    """Capacity that is lost takes its share of the charge with it, and comes back empty."""
+    built = electrics_record(mission)[0]
+    for name in ("array", "panels"):
+        bus[name] = built[name] * parts["array"].gain
+    capacity_j = built["capacity"] * parts["battery"].gain
+    if capacity_j < bus["capacity"]:
+        truth["energy_lost"] += truth["charge"] * (bus["capacity"] - capacity_j)
+    elif capacity_j > bus["capacity"]:
+        truth["charge"] *= bus["capacity"] / capacity_j
+    bus["capacity"] = capacity_j
+
+
+def degrade_gauges(gauges: Record, io: Record, parts: Parts) -> None:
+    gauge = parts[BATTERY_GAUGE]
+    gauges["charge_frozen"] = gauge.frozen
+    gauges["charge_bias"] = gauge.bias
+    if gauge.dead:
+        io["charge"] = 0.0
+    ephemeris = parts[EPHEMERIS]
+    gauges["ephemeris_frozen"] = ephemeris.frozen
+    if ephemeris.dead:
+        io["sin_latitude"] = math.nan
+        for name in ("position", "velocity", "sun_model", "field_model"):
+            io[name] = 0.0

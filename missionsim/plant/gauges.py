@@ -1,0 +1,64 @@
+"""What flight software is told with no sensor in the mission file: time, charge and place.
+
+Each can fail: the clock by `clock_drift`, and the others as the targets named here.
+"""
+
+from typing import Any
+
+from numpy.typing import NDArray
+
+from missionsim.compiled.jit import inlined
+from missionsim.compiled.records import Record, record_of
+from missionsim.compiled.vectors import norm, store, vector
+from missionsim.environment.table import vector_at
+from missionsim.mission.model import Mission
+
+BATTERY_GAUGE = "battery.gauge"
+EPHEMERIS = "ephemeris"
+
+
+def tachometer_of(wheel: str) -> str:
+    return f"{wheel}.tachometer"
+
+
+def gauge_units(mission: Mission) -> dict[str, str | None]:
+    """Return the gauges that a fault can name, each with the unit of a bias if it can have one."""
+    units: dict[str, str | None] = {EPHEMERIS: None}
+    if mission.power.battery:
+        units[BATTERY_GAUGE] = "%"
+    return units | {tachometer_of(wheel): "rpm" for wheel in mission.spacecraft.wheels}
+
+
+def gauges_record() -> NDArray[Any]:
+    return record_of(
+        {
+            # The clock reads t + clock_offset + clock_drift * t.
+            "clock_offset": 0.0,
+            "clock_drift": 0.0,
+            "charge_frozen": 0,
+            "charge_bias": 0.0,
+            "ephemeris_frozen": 0,
+        }
+    )
+
+
+@inlined
+def read_gauges(gauges: Record, truth: Record, io: Record) -> None:
+    io.t = truth.t + gauges.clock_offset + gauges.clock_drift * truth.t
+    if not gauges.charge_frozen:
+        io.charge = min(1.0, max(0.0, truth.charge + gauges.charge_bias))
+    if not gauges.ephemeris_frozen:
+        io.sin_latitude = truth.position[2] / norm(vector(truth.position))
+
+
+def on_board_models(truth: Record, sky: Record, io: Record, own: Record) -> None:
+    """The rest of the ephemeris, and the Sun and field models that it drives. They are exact."""
+    io.sun_valid = 0.0
+    io.stars_valid = 0.0
+    if own.frozen:
+        return
+    store(io.sun_model, vector_at(sky.sun, truth.u))
+    store(io.field_model, vector_at(sky.field, truth.u))
+    if not own.has_gps:
+        store(io.position, vector(truth.position))
+        store(io.velocity, vector_at(sky.velocity, truth.u))
