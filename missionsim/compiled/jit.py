@@ -43,6 +43,18 @@ def checked(function: Callable[..., Any]) -> None:
 
 def kernel(function: Function) -> Function:
     """Compile this function at its first call, or load it from the cache."""
+    return _kernel(function, {})
+
+
+def tight_kernel(function: Function) -> Function:
+    """Do the same for one that makes no array, and so need not count references to any.
+
+    Numba otherwise counts them, atomically, for every array that is passed to a helper.
+    """
+    return _kernel(function, {"_nrt": False})
+
+
+def _kernel(function: Function, options: dict[str, bool]) -> Function:
     compiled: Any = None
 
     @wraps(function)
@@ -50,8 +62,8 @@ def kernel(function: Function) -> Function:
         nonlocal compiled
         if compiled is not None:
             return compiled(*arguments)
-        with _compiler(function, "") as numba:
-            fresh = numba.njit(cache=True, **OPTIONS)(function)
+        with _compiler(function, repr(options)) as numba:
+            fresh = numba.njit(cache=True, **OPTIONS, **options)(function)
             result, compiled = fresh(*arguments), fresh
             return result
 

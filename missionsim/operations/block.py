@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 from typing import TypeAlias
 
 import numpy as np
@@ -198,17 +199,40 @@ class Block:
     def _turns(self, comparison: Compare, rows: Samples) -> Array:
         """Return the first microsecond of each new truth of a comparison, if it lies between rows.
 
-        It is found by bisection. With every peak among the rows, it turns at most once in a step.
+        With every peak among the rows, it turns at most once in a step. Each round tries the two
+        microseconds about where a straight line says that it does. Every third tries the middle
+        instead, so that the search ends however the margin bends.
         """
         true = comparison.holds(rows)
         steps = np.flatnonzero(true[1:] != true[:-1])
+        if not len(steps):
+            return np.zeros(0)
         before = true[steps]
-        low_us = np.rint(rows.t[steps] * 1e6)
-        high_us = ends_us = np.rint(rows.t[steps + 1] * 1e6)
-        while (high_us - low_us > 1).any():
-            middle_us = np.floor(0.5 * (low_us + high_us))
-            same = comparison.holds(InsideSteps(self._rows, middle_us / 1e6)) == before
-            same |= middle_us == low_us
-            low_us = np.where(same, middle_us, low_us)
-            high_us = np.where(same, high_us, middle_us)
-        return high_us[high_us < ends_us]
+        bounds = np.column_stack([steps, steps + 1])
+        times_us = np.rint(rows.t[bounds] * 1e6)
+        margins = _margin(comparison, rows)[bounds]
+        ends_us = times_us[:, 1].copy()
+        for attempt in count(1):
+            if not len(wide := np.flatnonzero(times_us[:, 1] - times_us[:, 0] > 1)):
+                break
+            low_us, high_us = times_us[wide].T
+            with np.errstate(all="ignore"):
+                part = margins[wide, 0] / (margins[wide, 0] - margins[wide, 1])
+            part = np.nan_to_num(part, nan=0.5) if attempt % 3 else 0.5
+            guess_us = np.clip(np.floor(low_us + part * (high_us - low_us)), low_us, high_us - 1)
+            tried_us = np.column_stack([guess_us, guess_us + 1])
+            tried = InsideSteps(self._rows, tried_us.ravel() / 1e6)
+            turned = comparison.holds(tried).reshape(-1, 2) != before[wide, None]
+            found = _margin(comparison, tried).reshape(-1, 2)
+            # The ends are known already, and a turned first try leaves the second out of bounds.
+            turned[:, 0] &= guess_us > low_us
+            turned[:, 1] |= guess_us + 1 == high_us
+            for column, kept in ((0, np.ones(len(wide), bool)), (1, ~turned[:, 0])):
+                sides = turned[kept, column].astype(int)
+                times_us[wide[kept], sides] = tried_us[kept, column]
+                margins[wide[kept], sides] = found[kept, column]
+        return times_us[times_us[:, 1] < ends_us, 1]
+
+
+def _margin(comparison: Compare, samples: Samples) -> Array:
+    return comparison.measured.value(samples) - comparison.limit.value(samples)

@@ -8,7 +8,7 @@ import numpy as np
 
 from missionsim.compiled.jit import inlined, kernel
 from missionsim.compiled.records import Array
-from missionsim.compiled.rotations import to_body, to_inertial
+from missionsim.compiled.rotations import to_inertial
 from missionsim.compiled.vectors import (
     Quaternion,
     Vector,
@@ -96,7 +96,7 @@ def turning_times(
 def _turning_times(
     t: Array, attitudes: Array, rates: Array, axis: Any, targets: Array, out: Array
 ) -> int:
-    """The cosine's slope is a . (db/dt - w x b), with the axis a and the target b in body axes.
+    """The cosine's slope is a . db/dt + b . (w x a), for the axis a and the unit target b.
 
     Where it changes sign in a step it is taken to be a sine of the body's turn, as in a steady
     spin, and that gives the time of its zero.
@@ -104,13 +104,13 @@ def _turning_times(
     count = 0
     target = unit(row(targets, 0))
     pointing = to_inertial(_attitude(attitudes, 0), axis)
-    sweep = dot(to_body(_attitude(attitudes, 0), target), cross(_rate(rates, 0), axis))
+    sweep = dot(target, to_inertial(_attitude(attitudes, 0), cross(_rate(rates, 0), axis)))
     for i in range(len(t) - 1):
         span = t[i + 1] - t[i]
         attitude = _attitude(attitudes, i + 1)
         next_target = unit(row(targets, i + 1))
         next_pointing = to_inertial(attitude, axis)
-        next_sweep = dot(to_body(attitude, next_target), cross(_rate(rates, i + 1), axis))
+        next_sweep = dot(next_target, to_inertial(attitude, cross(_rate(rates, i + 1), axis)))
         # The target's own motion, along its tangent at each end of the step.
         drift = scale(1.0 / span, sub(next_target, target))
         first = sweep + dot(pointing, add_scaled(drift, -dot(drift, target), target))

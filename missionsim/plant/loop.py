@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from missionsim.compiled import calls
-from missionsim.compiled.jit import inlined, kernel
+from missionsim.compiled.jit import inlined, tight_kernel
 from missionsim.compiled.records import Record
 from missionsim.compiled.vectors import norm, store, vector
 from missionsim.environment.table import SEGMENT_S
@@ -169,7 +169,7 @@ def outside_band(value: float, low: float, high: float) -> bool:
     return not (low <= value <= high or (math.isnan(value) and math.isnan(low)))
 
 
-@kernel
+@tight_kernel
 def advance(
     until_us: int,
     arrays: tuple[Any, ...],
