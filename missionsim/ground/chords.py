@@ -1,15 +1,14 @@
 """From raw crossing times to scans: what one sensor saw of the Earth in one burst."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from missionsim.compiled.records import Array, layout
 from missionsim.ground.data import Burst, Downlink
-from missionsim.ground.geometry import tangents
+from missionsim.ground.design import Design, Scanner
 
 MIN_CHORDS = 4
 #: A shorter chord grazes the limb, or is the Sun or the Moon.
@@ -28,6 +27,7 @@ SCAN = layout(
     sense=(),  # Of the spin, as known on board, or NaN.
     scatter=(),  # Variance of the edges' phase about a smooth curve.
     noise=(),  # The part of that which the data sheet explains.
+    visibility=(),  # The part of a nutation's variance that the scatter would show.
     limb=(),
     limb_sigma=(),
     used=(),
@@ -40,24 +40,14 @@ SCAN = layout(
 )
 
 
-@dataclass(frozen=True)
-class Scanner:
-    """What the ground knows of a horizon sensor."""
-
-    boresight: Array
-    field_of_view: float
-    noise_s: float
-    limb_m: tuple[float, float]
-
-
-def scans_of(downlink: Downlink, scanners: Mapping[str, Scanner], spin_axis: Array) -> Any:
+def scans_of(downlink: Downlink, design: Design) -> Any:
     """Return the SCAN records of the bursts in order of time, less any with impossible tags."""
     bursts = [burst for burst in downlink.bursts if 0 <= burst.start_s <= downlink.t_s]
     scans = np.concatenate(
         [np.zeros(0, SCAN)]
         + [
-            _scans(bursts, name, scanner, number, spin_axis)
-            for number, (name, scanner) in enumerate(scanners.items())
+            _scans(bursts, name, scanner, number, design)
+            for number, (name, scanner) in enumerate(design.scanners.items())
             if bursts
         ]
     )
@@ -66,8 +56,12 @@ def scans_of(downlink: Downlink, scanners: Mapping[str, Scanner], spin_axis: Arr
     return scans[np.argsort(scans["t"], kind="stable")]
 
 
-def _scans(bursts: Sequence[Burst], name: str, scanner: Scanner, number: int, axis: Array) -> Any:
-    cone = math.acos(np.clip(scanner.boresight @ axis, -1, 1))
+def _scans(
+    bursts: Sequence[Burst], name: str, scanner: Scanner, number: int, design: Design
+) -> Any:
+    """Return one sensor's scan from each burst that has enough chords."""
+    x, y, z = design.frame @ scanner.boresight
+    cone = math.acos(np.clip(x, -1, 1))
     shortest = max(MIN_CHORD, 3 * scanner.field_of_view / max(math.sin(cone), 1e-9))
     owner, edges, turn = _earth_chords(bursts, name, shortest)
     kept, first, owner, count = np.unique(
@@ -83,35 +77,58 @@ def _scans(bursts: Sequence[Burst], name: str, scanner: Scanner, number: int, ax
     # The phase of each kind of edge is a parabola in time: the Earth moves, and the rate may too.
     powers = ((edges - centre[owner]) / reach[owner])[..., None] ** np.arange(3)
     normal = np.add.reduceat(powers[..., None] * powers[..., None, :], first, axis=1)
-    phase = 2 * math.pi * (turn - turn[first][owner])
-    moments = np.add.reduceat(powers * phase[:, None], first, axis=1)
     inverse = np.linalg.pinv(normal, hermitian=True)
-    curves = (inverse @ moments[..., None])[..., 0]
-    misses = phase - (powers * curves[:, owner]).sum(axis=-1)
+
+    def parabolas(values: Array) -> tuple[Array, Array]:
+        """Return the coefficients for each kind of edge and burst, and the variance left over."""
+        moments = np.add.reduceat(powers * values[:, None], first, axis=1)
+        coefficients = (inverse @ moments[..., None])[..., 0]
+        residuals = values - (powers * coefficients[:, owner]).sum(axis=-1)
+        squares = np.add.reduceat((residuals**2).mean(axis=0), first)
+        return coefficients, squares / np.maximum(count - 3, 1)
+
+    phase = 2 * math.pi * (turn - turn[first][owner])
+    curves, scans["scatter"] = parabolas(phase)
     curve = curves.mean(axis=0)
+
+    # The edges sample a nutation once a revolution. If it then looks slow, the parabola takes it.
+    nutation_phase = design.nutation_ratio * phase
+    _, of_cosine = parabolas(np.cos(nutation_phase))
+    _, of_sine = parabolas(np.sin(nutation_phase))
+    scans["visibility"] = of_cosine + of_sine
 
     times, fields = (np.array(c) for c in zip(*(_readings(bursts[i]) for i in kept), strict=True))
     u = (times - centre[:, None]) / reach[:, None]
-    frame = np.vstack([axis, tangents(axis)])
-    _, y, z = frame @ scanner.boresight
     low, high = scanner.limb_m
-    scans["t"], scans["sensor"], scans["cone"], scans["used"] = centre, number, cone, 2 * count
+    scans["t"] = centre
+    scans["sensor"] = number
+    scans["cone"] = cone
+    scans["azimuth"] = math.atan2(z, y)
+    scans["used"] = 2 * count
     scans["burst"] = [bursts[i].start_s for i in kept]
     scans["sense"] = np.sign([bursts[i].spin_rate for i in kept])
     scans["half_chord"] = (curves[0, :, 0] - curves[1, :, 0]) / 2
     scans["speed"] = curve[:, 1] / reach
-    scans["scatter"] = np.add.reduceat((misses**2).mean(axis=0), first) / np.maximum(count - 3, 1)
     scans["noise"] = (scans["speed"] * scanner.noise_s) ** 2
-    scans["limb"], scans["limb_sigma"] = (low + high) / 2, (high - low) / math.sqrt(12)
-    scans["azimuth"], scans["field_t"], scans["field"] = math.atan2(z, y), times, fields @ frame.T
+    scans["limb"] = (low + high) / 2
+    scans["limb_sigma"] = (high - low) / math.sqrt(12)
+    scans["field_t"] = times
+    scans["field"] = fields @ design.frame.T
     at_readings = u[..., None] ** np.arange(3)
     scans["phase"] = np.where(np.abs(u) < 1.7, np.vecdot(at_readings, curve[:, None]), np.nan)
     scans["leverage"] = np.vecdot(at_readings @ inverse.mean(axis=0), at_readings) / 2
+
+    # The magnetometer's filter shrinks and delays the part of the field that the spin turns.
+    response = np.array([design.filter_response(speed) for speed in scans["speed"]])
+    scans["field"][..., 1:] /= np.abs(response)[:, None, None]
+    scans["phase"] += np.angle(response)[:, None]
+
     sound = (scans["speed"] > 0) & (np.abs(scans["half_chord"] - math.pi / 2) < math.pi / 2)
     return scans[sound & (count >= MIN_CHORDS)]
 
 
 def _readings(burst: Burst) -> tuple[Any, Any]:
+    """Return the times and the values of the first and last readings, or NaN for lack of them."""
     if not len(burst.field_t) or not _near(np.asarray(burst.field_t), burst).all():
         return (burst.start_s, burst.start_s), np.full((2, 3), np.nan)
     return (burst.field_t[0], burst.field_t[-1]), (burst.field[0], burst.field[-1])

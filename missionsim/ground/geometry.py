@@ -6,8 +6,13 @@ import numpy as np
 
 from missionsim.compiled.records import Array
 from missionsim.environment.geometry import FLATTENING
-from missionsim.ground.precession import crossing
 from missionsim.mission.orbit import EARTH_RADIUS
+
+
+def crossing(axis: Array) -> Array:
+    """Return the matrix for which `v @ matrix` is `v` cross `axis`."""
+    x, y, z = axis
+    return np.array([[0.0, -z, y], [z, 0.0, -x], [-y, x, 0.0]])
 
 
 def earth_disc(position: Array, pole: Array, limb_m: Array) -> tuple[Array, Array]:

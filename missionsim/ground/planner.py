@@ -1,7 +1,8 @@
 """Time-tagged commands that take the spin axis to the orbit normal, and the rate to its target.
 
 Half an orbit at a time, the rod is given the moments when its torque points most nearly the way
-that the axis must go, until the error is gone or the budget is spent.
+that the axis must go, until the error is gone or the budget is spent. A half orbit in which
+the rate is trimmed has no firings.
 """
 
 import math
@@ -13,12 +14,18 @@ import numpy as np
 from missionsim.compiled.records import Array
 from missionsim.environment.geometry import angle_between
 from missionsim.ground.data import Firing, Trim
-from missionsim.ground.precession import STEP_S, Precession, crossing, rotations
+from missionsim.ground.geometry import crossing
+from missionsim.ground.precession import STEP_S, Precession, rotations
 from missionsim.ground.tracking import Track
 from missionsim.mission.flight_dynamics import Alignment
 
 #: A rod believed weaker than this is planned for as if it had this strength.
 MIN_GAIN = 0.05
+
+
+def trim_is_due(rate: float, settings: Alignment) -> bool:
+    """Return whether the rate is the ground's to keep, and outside its deadband."""
+    return bool(settings.spin_rod) and abs(settings.rate - abs(rate)) > settings.rate_deadband
 
 
 def schedule(
@@ -31,13 +38,22 @@ def schedule(
     orbit = max(int(model.ephemeris.period_s / STEP_S), 2)
     bounds = [*range(0, steps, orbit // 2), steps]
     targets = sense * model.ephemeris.sample("normal", edges[bounds])
-    dipole = model.dipole * model.along * math.copysign(max(abs(track.gain), MIN_GAIN), track.gain)
+    gain = math.copysign(max(abs(track.gain), MIN_GAIN), track.gain)
+    dipole = gain * model.design.rod_dipole * model.design.rod_cosine
     rod, trim = np.zeros(steps), np.zeros(steps)
     earlier = model.busy(track.t_s, orbit)
-    axis, rate = track.axis, track.rate
-    retune = model.spin_dipole > 0 and abs(settings.rate - abs(rate)) > settings.rate_deadband
+    axis = track.axis
+    sign = math.copysign(1.0, track.rate)
+    speed = abs(track.rate)
+    retune = False
+    least_trim = 0.0
     for block, (first, last) in enumerate(pairwise(bounds)):
         part, target = slice(first, last), targets[block + 1]
+        rate = sign * speed
+        # A trim starts an orbit before the drift would take the rate out of its deadband.
+        coming = speed + track.drift * model.ephemeris.period_s
+        is_due = trim_is_due(speed, settings) or trim_is_due(coming, settings)
+        retune = retune or (is_due and abs(settings.rate - speed) > least_trim)
         free = slots - len(_runs(rod[:first])) - len(_runs(trim[:first]))
         per_dipole = model.per_dipole(field[part], rate)
         turns = track.residual * per_dipole
@@ -45,14 +61,15 @@ def schedule(
         error = float(angle_between(coasted, target))
         recent = np.append(earlier, np.abs(rod[:first]) + np.abs(trim[:first]))[-orbit:]
         budget = _Budget(recent, settings.budget)
-        if retune and free > 0:
-            wanted = settings.rate - abs(rate)
+        if retune and free > 0 and model.can_trim(rate):
+            wanted = settings.rate - speed
             aside, faster = model.trimming(field[part], np.sign(wanted), axis, rate)
             on = _trim_window(faster * np.sign(wanted), abs(wanted), budget)
             trim[part] = on * np.sign(wanted)
             turns = turns + aside * on[:, None]
-            rate += math.copysign(1, rate) * float(faster @ on)
-            retune = (settings.rate - abs(rate)) * np.sign(wanted) > 2 * np.abs(faster).max()
+            speed += float(faster @ on)
+            least_trim = 2 * float(np.abs(faster).max())
+            retune = (settings.rate - speed) * np.sign(wanted) > least_trim
         elif error > settings.axis_deadband and free > 0:
             way = target - (target @ coasted) * coasted
             way *= error / max(float(np.linalg.norm(way)), 1e-12)
@@ -60,6 +77,7 @@ def schedule(
             rod[part] = _firing_signs(dipole * per_dipole @ crossing(axis), way, runs, budget)
             turns = turns + dipole * per_dipole * rod[part, None]
         axis = axis @ rotations(turns)[-1]
+        speed = max(speed + track.drift * STEP_S * (last - first), 0.1 * speed)
     return (
         [Firing(float(edges[a]), float(edges[b]), int(rod[a])) for a, b in _runs(rod)],
         [Trim(float(edges[a]), float(edges[b]), int(trim[a])) for a, b in _runs(trim)],

@@ -11,12 +11,12 @@ from missionsim.compiled.jit import kernel
 from missionsim.compiled.records import Array
 from missionsim.compiled.vectors import add_scaled, cross, dot, row
 from missionsim.ground.data import Downlink, Firing, Plan, RodActivity, Trim
-from missionsim.mission.flight_dynamics import Alignment
-from missionsim.mission.spacecraft import Spacecraft
+from missionsim.ground.design import Design
+from missionsim.ground.geometry import crossing
+from missionsim.mission.flight_dynamics import MAX_TRIM_LAG
 
+#: The step of the ground's propagation, and the resolution of its plans.
 STEP_S = 10.0
-#: How late the on-board B-dot law switches its rod.
-TRIM_LAG_S = 0.45
 
 Command = TypeVar("Command", Firing, Trim)
 #: A start, a stop, and the value between them.
@@ -54,36 +54,24 @@ def rotations(turns: Array) -> Array:
     return out
 
 
-def crossing(axis: Array) -> Array:
-    """Return the matrix for which `v @ matrix` is `v` cross `axis`."""
-    x, y, z = axis
-    return np.array([[0.0, -z, y], [z, 0.0, -x], [-y, x, 0.0]])
-
-
 class Precession:
     """What the rods did and will do: the log as far as it goes, and then the plans sent."""
 
-    def __init__(self, craft: Spacecraft, alignment: Alignment | None, ephemeris: Ephemeris):
-        axis = np.array(craft.spin_axis)
+    def __init__(self, design: Design, ephemeris: Ephemeris) -> None:
+        self.design = design
         self.ephemeris = ephemeris
-        self.inertia = float(axis @ np.array(craft.inertia) @ axis)
-        self.dipole = self.along = self.spin_dipole = 0.0
-        if alignment:
-            rod = craft.rods[alignment.rod]
-            self.dipole, self.along = rod.strength, float(axis @ rod.axis)
-            self.spin_dipole = (
-                craft.rods[alignment.spin_rod].strength if alignment.spin_rod else 0.0
-            )
         self._log: list[RodActivity] = []
         self._log_until_s = 0.0
         self._firings: list[Firing] = []
         self._trims: list[Trim] = []
 
     def logged(self, downlink: Downlink) -> None:
+        """Take in a rod log, which replaces the planned firings up to its end."""
         self._log += downlink.rod_log
         self._log_until_s = max(self._log_until_s, downlink.log_until_s)
 
     def sent(self, plan: Plan) -> None:
+        """Take in a plan, which replaces the commands from its start on."""
         self._firings = _replaced(self._firings, plan.firings, plan.start_s)
         self._trims = _replaced(self._trims, plan.trims, plan.start_s)
 
@@ -92,7 +80,7 @@ class Precession:
         edges = start_s + STEP_S * np.arange(round((stop_s - start_s) / STEP_S) + 1)
         field = self.ephemeris.sample("field", edges[:-1] + STEP_S / 2)
         rod, trims = self._commands()
-        return field, self.along * _step_means(rod, edges), _step_means(trims, edges)
+        return field, self.design.rod_cosine * _step_means(rod, edges), _step_means(trims, edges)
 
     def busy(self, stop_s: float, steps: int) -> Array:
         """Return the part of each of the steps before `stop_s` for which a rod was on."""
@@ -103,19 +91,36 @@ class Precession:
     def _commands(self) -> tuple[list[Span], list[Span]]:
         known = self._log_until_s
         rod = [(a.start_s, min(a.stop_s, known), a.dipole) for a in self._log]
-        rod += [(max(f.start_s, known), f.stop_s, f.sign * self.dipole) for f in self._firings]
+        dipole = self.design.rod_dipole
+        rod += [(max(f.start_s, known), f.stop_s, f.sign * dipole) for f in self._firings]
         return rod, [(trim.start_s, trim.stop_s, trim.direction) for trim in self._trims]
 
     def per_dipole(self, field: Array, rate: float) -> Array:
-        """Return the turn of the axis in each step for a unit dipole along it."""
-        return field * (-STEP_S / (self.inertia * rate))
+        """Return the turn of the axis in each step for a unit dipole along it.
+
+        A dipole m along the axis a, in a field B, gives da/dt = m a x B / (I w). That is a
+        rotation of the axis at the angular velocity -m B / (I w).
+        """
+        return field * (-STEP_S / (self.design.inertia * rate))
+
+    def can_trim(self, rate: float) -> bool:
+        """Return whether a trim at this rate would change it in the direction commanded."""
+        return self.design.trim_dipole > 0 and self.design.trim_lag(rate) < MAX_TRIM_LAG
 
     def trimming(self, field: Array, trim: Any, axis: Array, rate: float) -> tuple[Array, Array]:
-        """Return the turn of the axis and the gain of speed in each step of a trim."""
+        """Return the turn of the axis and the gain of speed in each step of a trim.
+
+        Over one revolution a rod of dipole m, switched by B-dot, averages to a dipole of 2 m / pi
+        in the spin plane. It lies across the field, but for the lag of the switching, so
+
+            d|w|/dt = (2 / pi) m |B x a| cos(lag) / I
+
+        The same dipole, in the part of the field along the axis a, turns the axis.
+        """
         ahead = field @ crossing(axis)
         across = np.maximum(np.linalg.norm(ahead, axis=1), 1e-30)
-        lag = TRIM_LAG_S * rate
-        impulse = 2 / math.pi * self.spin_dipole * STEP_S / self.inertia * trim
+        lag = math.copysign(self.design.trim_lag(rate), rate)
+        impulse = 2 / math.pi * self.design.trim_dipole * STEP_S / self.design.inertia * trim
         dipole = math.cos(lag) * ahead - math.sin(lag) * ahead @ crossing(axis)
         turns = dipole * (impulse * (field @ axis) / (across * abs(rate)))[:, None]
         return turns, impulse * across * math.cos(lag)

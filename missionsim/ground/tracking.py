@@ -1,4 +1,9 @@
-"""A Kalman filter over the solutions, which learns the rod's strength and the residual dipole."""
+"""A Kalman filter over the solutions, which learns the rod's strength and the residual dipole.
+
+The state is the axis in GCRS, the rod's gain and the residual dipole along the axis. It is carried
+by `Precession`, and measured by the axis of each batch solution. The rate is taken as measured,
+and carried by the trims and by the drift that it showed between them, such as from eddy currents.
+"""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -6,15 +11,25 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from missionsim.compiled.records import Array
-from missionsim.ground.precession import Precession, crossing, rotations
+from missionsim.ground.design import Design
+from missionsim.ground.geometry import crossing
+from missionsim.ground.precession import STEP_S, Precession, rotations
 
-#: The prior doubt in the rod's strength, and in the residual dipole as a part of the rod's.
+DAY_S = 86400.0
+#: The prior uncertainty of the rod's strength.
 GAIN_SIGMA = 0.1
+#: The least prior uncertainty of the residual dipole, as a part of the rod's.
 RESIDUAL_SIGMA = 0.02
-#: The random walk of the axis in a day, for the torques that are not modelled.
-WANDER = math.radians(0.4)
-#: A squared miss of this many variances means that something on board has changed.
-SURPRISE = 30.0
+#: The least random walk of the axis, in rad^2/s each way, for the torques that are not modelled.
+MIN_WANDER = math.radians(0.4) ** 2 / DAY_S
+#: The uncertainty of the turn that a trim gives the axis, as a part of that turn.
+TRIM_SIGMA = 0.3
+#: A squared normalised innovation above this means that something on board has changed.
+INNOVATION_LIMIT = 30.0
+#: An innovation beyond this angle is too long for a linear update.
+LINEAR_LIMIT = 0.1
+#: The drift of the rate is the median of this many of its latest slopes, or 0 before that.
+DRIFT_SLOPES = 5
 _NUDGE = 1e-5
 
 
@@ -30,18 +45,30 @@ class Track:
     #: The spacecraft's own dipole along the spin axis.
     residual: float = 0.0
     covariance: Array = field(default_factory=lambda: np.diag([0, 0, 0, GAIN_SIGMA**2, 0]))
+    #: The random walk of the axis that the last solution showed, in rad^2/s each way.
+    wander: float = 0.0
+    #: How fast the size of the rate changed between recent measurements with no trim, in rad/s^2.
+    slopes: tuple[float, ...] = ()
 
     @property
     def known(self) -> bool:
+        """Whether there has been a measurement."""
         return not math.isnan(self.t_s)
 
     @property
     def sigma(self) -> float:
+        """The root mean square error of the axis."""
         return math.sqrt(np.trace(self.covariance[:3, :3]))
 
     @property
     def gain_sigma(self) -> float:
+        """The standard deviation of the gain."""
         return math.sqrt(self.covariance[3, 3])
+
+    @property
+    def drift(self) -> float:
+        """How fast the size of the rate changes by itself, in rad/s^2."""
+        return float(np.median(self.slopes)) if len(self.slopes) == DRIFT_SLOPES else 0.0
 
     def carried(self, model: Precession, t_s: float) -> "Track":
         """Return the state at a later time."""
@@ -49,49 +76,80 @@ class Track:
             return self
         flux, rod, trim = model.span(self.t_s, t_s)
         trimming, faster = model.trimming(flux, trim, self.axis, self.rate)
+        faster += self.drift * STEP_S
         speed = np.maximum(abs(self.rate) + np.cumsum(faster), 0.1 * abs(self.rate))
         per_dipole = model.per_dipole(flux, self.rate) * (abs(self.rate) / speed)[:, None]
         by_rod = per_dipole * rod[:, None]
         turns = self.gain * by_rod + self.residual * per_dipole + trimming
         turn = rotations(turns)[-1]
         axis = self.axis @ turn
-        change = np.eye(5)
-        change[:3, :3] = turn.T
+
+        transition = np.eye(5)
+        transition[:3, :3] = turn.T
         for column, cause in ((3, by_rod), (4, per_dipole)):
-            change[:3, column] = (self.axis @ rotations(turns + _NUDGE * cause)[-1] - axis) / _NUDGE
-        days = (t_s - self.t_s) / 86400
-        covariance = change @ self.covariance @ change.T
-        wander = WANDER**2 * days + (0.3 * np.linalg.norm(trimming, axis=1).sum()) ** 2
-        covariance[:3, :3] -= wander * crossing(axis) @ crossing(axis)
-        covariance[3, 3] += (GAIN_SIGMA / 10) ** 2 * days
-        covariance[4, 4] += (RESIDUAL_SIGMA * model.dipole / 20) ** 2 * days
+            nudged = self.axis @ rotations(turns + _NUDGE * cause)[-1]
+            transition[:3, column] = (nudged - axis) / _NUDGE
+        covariance = transition @ self.covariance @ transition.T
+
+        span_s = t_s - self.t_s
+        walk = max(self.wander, MIN_WANDER) * span_s
+        walk += (TRIM_SIGMA * np.linalg.norm(trimming, axis=1).sum()) ** 2
+        covariance[:3, :3] -= walk * crossing(axis) @ crossing(axis)
+        covariance[3, 3] += (GAIN_SIGMA / 10) ** 2 * span_s / DAY_S
+        covariance[4, 4] += (_residual_sigma(model.design) / 20) ** 2 * span_s / DAY_S
         rate = math.copysign(speed[-1], self.rate) if len(speed) else self.rate
         return replace(self, t_s=t_s, axis=axis, rate=rate, covariance=covariance)
 
     def updated(
-        self, model: Precession, t_s: float, axis: Array, covariance: Array, rate: float
+        self,
+        model: Precession,
+        t_s: float,
+        axis: Array,
+        covariance: Array,
+        rate: float,
+        wander: float,
     ) -> "Track":
-        """Return the state after a measurement of the axis and the rate."""
-        doubt = np.diag([0, 0, 0, GAIN_SIGMA, RESIDUAL_SIGMA * model.dipole]) ** 2
-        if self.known and self.rate * rate > 0:
-            # After a surprise, a rod that has weakened or reversed is the first suspect.
-            for extra in (0.0, 1.0):
-                widened = self.covariance + np.diag([0, 0, 0, extra, 0])
-                prior = replace(self, covariance=widened).carried(model, t_s)
-                miss = axis - prior.axis
-                # A unit vector has no variance along itself, and a miss that way means nothing.
-                spread = prior.covariance[:3, :3] + covariance + np.outer(axis, axis)
-                inverse = np.linalg.inv(spread + np.eye(3) * (0.5 * miss @ miss) ** 2)
-                if miss @ inverse @ miss < SURPRISE:
-                    blend = prior.covariance[:, :3] @ inverse
-                    step = blend @ miss
-                    after = prior.covariance - blend @ prior.covariance[:3]
-                    gain, residual = prior.gain + step[3], prior.residual + step[4]
-                    if miss @ miss < 0.01:
-                        axis = prior.axis + step[:3]
-                        return Track(t_s, axis / np.linalg.norm(axis), rate, gain, residual, after)
-                    # So long a step is not linear: keep what it taught, and start afresh.
-                    doubt[:3, :3], doubt[3, 3] = covariance, max(after[3, 3], step[3] ** 2 / 9)
-                    return Track(t_s, axis, rate, gain, self.residual, doubt)
-        doubt[:3, :3] = covariance
-        return Track(t_s, axis, rate, self.gain, self.residual, doubt)
+        """Return the state after a measurement of the axis, the rate and the wander."""
+        initial = np.diag([0, 0, 0, GAIN_SIGMA, _residual_sigma(model.design)]) ** 2
+        initial[:3, :3] = covariance
+        fresh = replace(self, t_s=t_s, axis=axis, rate=rate, covariance=initial, wander=wander)
+        if not self.known or self.rate * rate <= 0:
+            return fresh
+        _, _, trim = model.span(self.t_s, t_s)
+        if not trim.any():
+            slope = (abs(rate) - abs(self.rate)) / (t_s - self.t_s)
+            fresh = replace(fresh, slopes=(*self.slopes, slope)[-DRIFT_SLOPES:])
+
+        # If the innovation is too large, a rod that has weakened or reversed is the first suspect.
+        for gain_variance in (0.0, 1.0):
+            widened = self.covariance + np.diag([0, 0, 0, gain_variance, 0])
+            prior = replace(self, covariance=widened).carried(model, t_s)
+            innovation = axis - prior.axis
+            # A unit vector has no variance along itself, and an innovation that way means nothing.
+            spread = prior.covariance[:3, :3] + covariance + np.outer(axis, axis)
+            inverse = np.linalg.inv(spread + np.eye(3) * (0.5 * innovation @ innovation) ** 2)
+            if innovation @ inverse @ innovation < INNOVATION_LIMIT:
+                break
+        else:
+            return fresh
+
+        kalman_gain = prior.covariance[:, :3] @ inverse
+        step = kalman_gain @ innovation
+        posterior = prior.covariance - kalman_gain @ prior.covariance[:3]
+        if innovation @ innovation >= LINEAR_LIMIT**2:
+            # Keep what the step taught of the rod, and start afresh.
+            initial[3, 3] = max(posterior[3, 3], step[3] ** 2 / 9)
+            return replace(fresh, gain=prior.gain + step[3], covariance=initial)
+        axis = prior.axis + step[:3]
+        return replace(
+            fresh,
+            axis=axis / np.linalg.norm(axis),
+            gain=prior.gain + step[3],
+            residual=prior.residual + step[4],
+            covariance=posterior,
+        )
+
+
+def _residual_sigma(design: Design) -> float:
+    """Return the prior uncertainty of the residual dipole along the spin axis."""
+    return max(RESIDUAL_SIGMA * design.rod_dipole, design.residual_dipole)

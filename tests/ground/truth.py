@@ -9,6 +9,7 @@ from scipy.spatial.transform import Rotation
 from missionsim.ground.data import Burst, Downlink
 from missionsim.ground.dynamics import FlightDynamics
 from missionsim.mission.flight_dynamics import Alignment, Determination
+from missionsim.mission.ground import Ground
 from missionsim.mission.spacecraft import Spacecraft
 
 DEG = math.pi / 180
@@ -47,36 +48,47 @@ class World:
 WORLD = World()
 
 
-def team(sensors=tuple(BORESIGHTS), sense="either", limit="3 deg", budget=ALIGNMENT.budget):
+def team(
+    sensors=tuple(BORESIGHTS),
+    sense="either",
+    limit="3 deg",
+    budget=ALIGNMENT.budget,
+    axial=AXIAL,
+):
     craft = Spacecraft(
         mass=50.0,
-        inertia=[AXIAL, TRANSVERSE, TRANSVERSE],
+        inertia=[axial, TRANSVERSE, TRANSVERSE],
         spin_axis="x",
         axis_sense=sense,
         rods={name: {"axis": name, "dipole": DIPOLE} for name in "xy"},
     )
     sheet = SimpleNamespace(type="horizon", field_of_view=3 * DEG, noise=NOISE_S, limb=(20e3, 50e3))
     sheets = dict.fromkeys(sensors, sheet)
-    sheets["compass"] = SimpleNamespace(type="magnetometer", noise=NOISE_T)
+    sheets["compass"] = SimpleNamespace(
+        type="magnetometer", noise=NOISE_T, resolution=0.0, smoothing=0.0
+    )
     mission = SimpleNamespace(
         spacecraft=craft.model_copy(update={"sensors": sheets}),
-        ground=SimpleNamespace(
+        ground=Ground(
             alignment=ALIGNMENT.model_copy(update={"budget": budget}),
             determination=Determination(modes=["align"], max_uncertainty=limit),
         ),
+        flight=SimpleNamespace(period=0.1),
         duration=1e7,
     )
     return FlightDynamics(mission, WORLD, {name: BORESIGHTS[name] for name in sensors})
 
 
-def burst(rng, start_s, axis_at, rate, nutation=0.0, sun=None, mounts=BORESIGHTS):
-    """Record 70 s of a symmetric top that cones about `axis_at(t)`."""
-    t = start_s + np.linspace(0, 70, 701)
+def burst(
+    rng, start_s, axis_at, rate, nutation=0.0, sun=None, mounts=BORESIGHTS, axial=AXIAL, length_s=70
+):
+    """Record a symmetric top that cones about `axis_at(t)`."""
+    t = start_s + np.linspace(0, length_s, 10 * length_s + 1)
     x, axis = np.array([1.0, 0, 0]), axis_at(t)
     side = unit(np.cross(axis, rng.normal(size=3)))
     frame = np.stack([axis, side, np.cross(axis, side)], axis=-1)
-    coning = AXIAL / TRANSVERSE * rate / math.cos(nutation)
-    own = rate * (1 - AXIAL / TRANSVERSE)
+    coning = axial / TRANSVERSE * rate / math.cos(nutation)
+    own = rate * (1 - axial / TRANSVERSE)
     attitude = (
         frame
         @ Rotation.from_rotvec(np.outer(coning * t, x)).as_matrix()
