@@ -105,6 +105,10 @@ DOUBTFUL = {
     "magnetometer with one dead axis": field(lambda rng, f: f * [0, 1, 1]),
     "crossings 10 times noisier": jitter(0.05),
     "each burst off by its own minute": lambda rng, bs: [late(b, rng.normal(0, 60)) for b in bs],
+    "clock jumps by 30 s": lambda rng, bs: bs[:6] + [late(b, 30) for b in bs[6:]],
+    "magnetometer gains a bias": lambda rng, bs: (
+        bs[:6] + [replace(b, field=b.field + 1.5e-6) for b in bs[6:]]
+    ),
     **{f"clock off by {by_s} s": clock(by_s) for by_s in (-90, -15, 15, 60, 300)},
 }
 

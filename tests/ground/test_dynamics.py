@@ -50,6 +50,7 @@ def test_any_axis_is_found_within_a_degree_and_the_covariance_covers_it(sensors,
         cones.append(degrees_between(fix.two_cone_axis, axis))
     # A lone sensor may get only four scans, which the doubt in its boresight leaves too rough.
     assert len(scores) >= (20 if len(sensors) == 2 else 19)
+    # These instruments are perfect, while sigma allows for errors of mounting, bias and scale.
     assert 0.3 < np.sqrt(np.mean(np.square(scores))) < 1.0
     assert np.median(cones) < (6 if "plane" in where else 2)
 
@@ -70,8 +71,9 @@ def test_false_hits_lost_edges_and_an_unknown_sense_do_no_harm():
         (fix,) = team().receive(downlink(bursts))
         assert degrees_between(fix.axis, axis) < 1
         assert fix.spin_rate == pytest.approx(rate, abs=0.5 * DEG)
-        # Bursts before the first chord and after the last are not counted.
-        assert fix.used + fix.rejected <= sum(len(c) for b in bursts for c in b.crossings.values())
+        # Bursts after the state's own belong to the next arc.
+        in_arc = [b for b in bursts if b.start_s < fix.epoch_s]
+        assert fix.used + fix.rejected == sum(len(c) for b in in_arc for c in b.crossings.values())
         assert fix.rejected > 20
 
 

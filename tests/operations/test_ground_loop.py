@@ -38,16 +38,35 @@ def test_uploads_fall_in_passes_about_twelve_hours_apart(nominal):
     assert outcome(nominal, "3.ADC7").verdict == "pass"
 
 
-def test_badly_misaligned_horizon_sensors_worsen_the_true_pointing(fly, nominal):
-    # The fit leans on the magnetometer, and absorbs a few degrees. Past that it finds no axis
-    # from the first data, so the turn comes late, and it never trusts a state enough for science.
-    turned = [f"spacecraft.sensors.hci_{n}.misalignment=[0 deg, 0 deg, 15 deg]" for n in "ab"]
-    result = fly(*SPINNING, "duration=2 d", *turned)
-    good, bad = (
-        np.degrees(np.interp(30 * 3600, e.t_s, e.high))
-        for e in (nominal.envelopes["axis_error"], result.envelopes["axis_error"])
-    )
-    assert good < 5 < bad and "science" not in result.telemetry["mode"]
+def turned(degrees):
+    """Return settings that turn both boresights about z, which changes only their cone angles."""
+    return [f"spacecraft.sensors.hci_{n}.misalignment=[0 deg, 0 deg, {degrees} deg]" for n in "ab"]
+
+
+def pointing_at_30_hours(result):
+    envelope = result.envelopes["axis_error"]
+    return np.degrees(np.interp(30 * 3600, envelope.t_s, envelope.high))
+
+
+def test_wrong_cone_angles_spoil_the_two_cones_but_not_the_fit(fly):
+    # A cone angle sets the width of a chord and not its middle. The middle gives the phase of the
+    # spin, and with that the field gives the axis. The two cones have only the widths.
+    result = fly(*SPINNING, "duration=2 d", *turned(7))
+    states = [e.values for e in result.events if e.event == "determination"]
+    assert np.degrees(np.median([state["two_cone_offset"] for state in states])) > 3.5
+    assert np.degrees(max(state["axis_knowledge_error"] for state in states)) < 1
+    assert pointing_at_30_hours(result) < 5
+
+
+def test_badly_misaligned_horizon_sensors_worsen_the_true_pointing(fly, nominal, monkeypatch):
+    # The field would still give the axis, so pointing suffers only once the chords are so far
+    # from it that the fit is void. Then the turn comes late, and science never starts.
+    result = fly(*SPINNING, "duration=2 d", *turned(15))
+    assert pointing_at_30_hours(nominal) < 5 < pointing_at_30_hours(result)
+    assert "science" not in result.telemetry["mode"]
+
+    monkeypatch.setattr("missionsim.ground.batch.RESIDUAL_LIMIT", np.inf)
+    assert pointing_at_30_hours(fly(*SPINNING, "duration=2 d", *turned(15))) < 5
 
 
 def test_one_horizon_sensor_is_enough(fly):
@@ -76,5 +95,9 @@ def test_a_slow_link_leaves_the_states_late(fly):
 
 def test_the_ground_makes_up_the_rate_that_eddy_currents_take(fly):
     braked = (*SPINNING, "spacecraft.eddy_coefficient=800 m^4/ohm", "duration=6 d")
-    assert outcome(fly(*braked), "3.ADC2").verdict == "pass"
+    result = fly(*braked)
+    assert outcome(result, "3.ADC2").verdict == "pass"
+    # It loses 2.5 deg/s from pass to pass, and is still kept within the deadband of 3 deg/s.
+    in_science = result.telemetry["mode"] == "science"
+    assert np.degrees(result.telemetry["wx_rad_s"][in_science]) == pytest.approx(60, abs=3)
     assert outcome(fly(*braked, "ground.alignment.spin_rod=null"), "3.ADC2").verdict == "fail"
