@@ -8,6 +8,7 @@ from typing import Any
 from missionsim.mission.problems import suggest
 
 _ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split()  # noqa: SIM905
+_EDGES = ("starts", "begins", "ends")
 
 
 @dataclass(frozen=True)
@@ -34,12 +35,14 @@ def parse_occurrence(text: str, events: Mapping[str, tuple[str, ...]]) -> Occurr
     """Raises ValueError."""
     words, ordinal = re.sub(r"(?i)^\s*the\s+", "", text).split(), None
     first = words[0].lower() if words else ""
+    if len(words) == 2 and words[1].lower() in _EDGES:
+        first = ""  # It is the name of a mode, as in `first ends`.
     if match := re.fullmatch(r"([1-9]\d{0,5})(st|nd|rd|th)", first):
         ordinal = int(match[1])
     elif first in (*_ORDINALS, "each", "every"):
         ordinal = _ORDINALS.index(first) + 1 if first in _ORDINALS else 0
     words = words[ordinal is not None :]
-    if len(words) > 1 and words[-1].lower() in ("starts", "begins", "ends"):
+    if len(words) > 1 and words[-1].lower() in _EDGES:
         kind, rest = "mode_end" if words[-1].lower() == "ends" else "mode", words[:-1]
     else:
         named = ((_named(" ".join(words[:n]), events), words[n:]) for n in (2, 1))
