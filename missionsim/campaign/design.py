@@ -50,7 +50,6 @@ class Design:
         seed = int(stream_key(self.seed, f"run/{run}") >> 11)
         tree.put("seed", str(seed), _DRAWN)
         for path, spread in self.settings.dispersions.items():
-            keep_as_designed(tree, path)
             drawn |= _disperse(tree, path, spread, seed)
         for i, fault in enumerate(self.settings.faults):
             entry, happens, columns = _fault(f"faults.{i}", fault, seed)
@@ -138,7 +137,9 @@ class Design:
         for seed in range(TRIALS):
             try:
                 _disperse(tree := self._case(case), path, spread, seed)
-                if _fields(drawn := mission_of(tree, scope_of)) != _fields(nominal):
+                drawn = mission_of(tree, scope_of)
+                truth = drawn.model_copy(update={"as_designed": nominal.as_designed})
+                if _fields(drawn if within(path, "as_designed") else truth) != _fields(nominal):
                     return self._unused(drawn, path)
             except (InputError, ValueError) as error:
                 reason = _reason(error)
@@ -192,6 +193,7 @@ def _portable(tree: Any, files: dict[str, bytes]) -> Any:
 
 
 def _disperse(tree: Table, path: str, spread: Dispersion, seed: int) -> Drawn:
+    keep_as_designed(tree, path)
     if (own := _value_at(tree, path)) is None and path == "separation.rate":
         own = ["0 deg/s"] * 3
     value, drawn = draw(path, spread, own, generator(seed, f"dispersion/{path}"))

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from missionsim.flight.laws.bdot_spinup import BdotDamping, BdotSpinup
 from missionsim.flight.laws.fixed_dipole import FixedDipole
 from missionsim.mission.flight import LawSettings
+from missionsim.mission.flight_dynamics import TRIM_SAMPLES
 from missionsim.mission.model import Mission
 from missionsim.mission.names import LoadName, ModeName, RodName, StreamName
 from missionsim.mission.problems import Finding, suggest
@@ -162,7 +163,7 @@ class TrimSpin(RodCommand, kind="trim_spin"):
         kind, name = (
             (BdotSpinup, "bdot_spinup") if self.value > 0 else (BdotDamping, "bdot_damping")
         )
-        return kind.model_validate({"law": name, "rod": self.target})
+        return kind.model_validate({"law": name, "rod": self.target, "samples": TRIM_SAMPLES})
 
 
 class SwitchLoad(FlightCommand, kind="switch_load"):

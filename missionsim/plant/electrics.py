@@ -21,10 +21,10 @@ def generate(bus: Record, sky: Record, u: float, truth: Record) -> None:
 
 @inlined
 def time_to_empty_us(bus: Record, truth: Record, span_us: int) -> int:
-    """Return when the battery runs flat if it does so within this span, or else 0."""
+    """Return the last whole microsecond that the battery lasts, if that is in this span, or 0."""
     drain_w = truth.power - truth.generated
     stored_j = truth.charge * bus.capacity
-    if bus.capacity and drain_w > 0.0 and stored_j <= drain_w * span_us * 1e-6:
+    if bus.capacity and drain_w > 0.0 and stored_j < drain_w * (span_us + 1) * 1e-6:
         return min(span_us, max(1, math.floor(1e6 * stored_j / drain_w)))
     return 0
 

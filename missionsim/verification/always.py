@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -60,6 +61,16 @@ class Always(Check):
         stretches = np.maximum(np.searchsorted(starts_s, t_s, "right") - 1, 0)
         return starts_s[stretches] + (self.rule.grace or 0)
 
+    def _coverage(self, times_s: list[float], end_s: float) -> str:
+        """Say how thinly events covered the time in which it applied. It knows nothing between."""
+        gaps_s = [
+            later - earlier
+            for a, b in self.applies.until(end_s)
+            for earlier, later in pairwise([a, *(t for t in times_s if a <= t <= b), b])
+        ]
+        longest_h = max(gaps_s, default=0.0) / 3600
+        return f"judged only at {len(times_s)} moments, with up to {longest_h:.3g} h unjudged"
+
     def finish(self, end_s: float, events: Sequence[Event]) -> Judgement:
         broken = self._broken.until(end_s)
         if self._carrier:
@@ -75,6 +86,8 @@ class Always(Check):
         # What speaks of an earlier moment may have been on its way when the run was cut short.
         delayed = any(self.scope.signals[name].delayed for name in self._test.signals)
         verdict, note = ("fail", "") if broken else self.unbroken(end_s, math.inf if delayed else 0)
+        if self._carrier and verdict == "pass":
+            note = self._coverage(t[judged].tolist(), end_s)
         if not figures.quantity:
             total_s = math.fsum(b - a for a, b in broken)
             timed = Figures("time in violation", total_s, 0.0, 0.0 - total_s, "s")

@@ -157,6 +157,11 @@ def test_a_spin_cannot_skip_over_a_narrow_cone(fly):
     assert coarse.measured == pytest.approx(fine.measured, abs=1e-3)
 
 
-def test_during_is_read_once_an_event_has_taken_effect(fly):
+def test_an_event_that_names_the_start_of_a_state_counts_in_it(fly):
     counted = "[{id: A, statistic: count(umbra_entry) == 0, during: eclipse}]"
     assert fly("duration=3 h", f"requirements={counted}").requirements[0].measured == 2
+
+
+def test_a_check_on_an_events_signal_says_how_much_went_unjudged(hourly):
+    o = hourly([0] * 11, [fix(1, 1), fix(2, 1)], always="error <= 1 W")
+    assert (o.verdict, o.note) == ("pass", "judged only at 2 moments, with up to 8 h unjudged")
