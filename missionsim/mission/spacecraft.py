@@ -25,6 +25,10 @@ from missionsim.mission.values import (
 )
 
 
+#: A damper that needs more steps than this in a run is worth a warning.
+MAX_DAMPER_STEPS = 1e9
+
+
 def _as_tensor(value: Any) -> Any:
     if isinstance(value, list) and len(value) == 3 and not any(isinstance(v, list) for v in value):
         return [[value[i] if i == j else 0.0 for j in range(3)] for i in range(3)]
@@ -158,7 +162,14 @@ class Spacecraft(Section):
             yield Finding("the axes must be independent. Merge rings on one axis.", ("dampers",))
         for name, damper in self.dampers.items():
             try:
-                scope.mission.damper_friction(name)
+                slip_s = damper.rotor_inertia / scope.mission.damper_friction(name)
+                if scope.mission.duration / slip_s > MAX_DAMPER_STEPS:
+                    message = (
+                        f"its slip dies in {slip_s:.2g} s, and steps that short take very long"
+                    )
+                    yield Finding(
+                        f"{message}. Is its fluid so thick?", ("dampers", name), doubt=True
+                    )
             except ValueError as error:
                 yield Finding(
                     str(error), ("dampers", name, "ring" if damper.ring else "time_constant")

@@ -20,8 +20,9 @@ from missionsim.operations.typed import typed_entry
 from missionsim.plant.gauges import EPHEMERIS
 from missionsim.plant.user_code import blamed
 
-#: An actor that wakes this often with no time passing is taken to be stuck.
+#: An actor that wakes this often within this time is taken to be stuck.
 MAX_WAKES = 10_000
+STUCK_S = 0.1
 
 
 class Sim:
@@ -126,8 +127,10 @@ def _play(engine: Engine, steps: Generator[Any, Any, Any], reset: simpy.Event | 
             if reset and reset.triggered:
                 return
             value = awaited.value
-            wakes = wakes + 1 if engine.now_s == since_s else 0
-            since_s = engine.now_s
+            wakes += 1
+            if engine.now_s > since_s + STUCK_S:
+                wakes = 0
+                since_s = engine.now_s
             if wakes > MAX_WAKES:
                 steps.throw(RuntimeError("it wakes again and again with no time passing"))
 

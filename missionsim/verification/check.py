@@ -106,7 +106,7 @@ class Check:
         self.applies = Spans()
         self.surely_applied = False
         #: By place in the log, whether it applied just before an event.
-        self._applied_before: dict[int, bool] = {}
+        self.applied_before: dict[int, bool] = {}
 
     @property
     def decided(self) -> bool:
@@ -130,7 +130,7 @@ class Check:
             applies = ~self._during.negated().holds(steps)
             if self.watched and (states := steps.before_events):
                 before = ~self._during.negated().holds(states)
-                self._applied_before.update(zip(states.places, before.tolist(), strict=True))
+                self.applied_before.update(zip(states.places, before.tolist(), strict=True))
         if not self.surely_applied:
             self.surely_applied = not self._during or bool(self._during.holds(steps).any())
         self.applies.observe(steps.t, applies)
@@ -144,10 +144,10 @@ class Check:
         """
         if not self._during:
             return True
-        if event.epoch_s is not None or place not in self._applied_before:
+        if event.epoch_s is not None or place not in self.applied_before:
             return self.applies.covers(event.moment_s)
         opens = event.event in OPENING and self.applies.covers(event.t_s)
-        return self._applied_before[place] or opens
+        return self.applied_before[place] or opens
 
     def occurrences(self, wanted: Occurrence, events: Sequence[Event]) -> list[int]:
         """Return the places in the log of the events of this name at which it applied."""

@@ -97,7 +97,8 @@ class Response(Check):
             self._surely_triggered |= bool((applies & self._trigger.holds(steps)).any())
             if self.watched and (states := steps.before_events):
                 held = ~self._trigger.negated().holds(states)
-                self._after_trigger.update(compress(states.places, held))
+                places = compress(states.places, held)
+                self._after_trigger.update(i for i in places if self.applied_before.get(i, True))
         if not isinstance(self._answer, Occurrence):
             self._answered.observe(steps.t, self._answer.holds(steps))
 

@@ -1,6 +1,7 @@
 """Each pairing of a fault and a target shows in the run, or is refused, or is warned of."""
 
 from datetime import UTC, datetime, timedelta
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from pytest import approx
 
 import missionsim
 from missionsim.flight import io
+from missionsim.mission.spacecraft import Sensor
 from missionsim.mission.timeline import FaultEntry
 from missionsim.operations.signals import scope_of
 from tests.whole_missions.reading import heard, measured, times
@@ -81,8 +83,6 @@ TAKES = {
 
 
 def test_no_fault_or_sensor_is_left_out_of_these_tests():
-    from missionsim.mission.spacecraft import Sensor
-
     elsewhere = {"outage", "lost_upload", "reset", "clock_drift", "density_storm"}
     assert set(FaultEntry.kinds) == set(TAKES) | elsewhere
     assert set(Sensor.kinds) == SENSORS | {"horizon"}
@@ -251,7 +251,7 @@ def test_many_stations_with_missed_and_overlapping_passes(satellite, work):
         ],
     )
     planned = result.contacts
-    assert all(a.stop_s < b.start_s < b.stop_s for a, b in zip(planned, planned[1:], strict=False))
+    assert all(a.stop_s < b.start_s < b.stop_s for a, b in pairwise(planned))
     assert len(planned) == len(times(result, "pass_end")) <= len(times(result, "aos"))
     assert times(result, "contact_missed") and max(times(result, "contact")) > 10 * 3600
 

@@ -90,10 +90,11 @@ def test_a_breach_passes_nothing(satellite, monkeypatch, tmp_path, plant_fault, 
 
 
 def test_a_motion_too_fast_to_follow_ends_the_run_and_says_so(satellite, tmp_path):
-    ring = "spacecraft.dampers={ring: {axis: z, inertia: 0.001 kg m^2, friction: 1000 N m s}}"
+    ring = "spacecraft.dampers={ring: {axis: z, inertia: 0.001 kg m^2, friction: 9000 N m s}}"
     result = satellite(ring, "output.ccsds=true", A="eventually: rate < 99 deg/s")
     assert (result.verdict, result.end_s) == ("inconclusive", 0)
     assert "steps shorter than" in result.warnings[0]
+    assert [warning.key for warning in result.mission.warnings] == ["spacecraft.dampers.ring"]
     missionsim.save(result, tmp_path)
 
 
