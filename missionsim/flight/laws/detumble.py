@@ -30,7 +30,9 @@ class Bdot(DipoleLaw, kind="bdot"):
     """Sets the dipole against the slope of the measured field: in proportion, or bang-bang.
 
     It settles near the field's own rate, twice an orbit, and fails once the craft turns about a
-    radian within its smoothing time and period.
+    radian within its smoothing time and period. Bang-bang can lock the body to the field and
+    leave a spin about it too, of up to about m B / (J w): m is a rod's dipole, B the field, w its
+    rate of turning and J the moment of inertia. Stronger rods can therefore end at a higher rate.
     """
 
     step = staticmethod(bdot)

@@ -51,7 +51,10 @@ def shigehara(io: Record, own: Record) -> None:
 class Shigehara(Law, kind="shigehara"):
     """Gives each rod the sign whose torque shrinks the error in angular momentum.
 
-    The goal is the momentum of `rate` along the orbit normal (Shigehara, 1972).
+    The goal is the momentum of `rate` along the orbit normal (Shigehara, 1972). The error never
+    grows, but it can stall outside the deadbands: a rod that is strong enough to turn the error as
+    fast as the field turns holds it along the field, where no torque shrinks it. A weaker rod can
+    therefore end nearer the goal.
     """
 
     needs, uses, uses_models = ("magnetometer",), ("attitude", "rate"), True
