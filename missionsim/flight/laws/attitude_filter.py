@@ -65,7 +65,11 @@ class AttitudeFilter(VectorLaw, kind="attitude_filter"):
     uses, makes, signals = ("fix",), ("rate", "attitude"), RATE_SIGNALS | ATTITUDE_SIGNALS
     step = staticmethod(attitude_filter)
 
-    time_constant: Period = key("Of its response, which is critically damped.", "100 s")
+    time_constant: Period = key(
+        "Of its response about an axis that one direction sees, which is critically damped. More"
+        " directions overdamp it, and its slowest decay then takes up to twice as long.",
+        "100 s",
+    )
     gyro: bool = key("Whether to use the gyro.", True)
 
     def reads_sensor(self, sensor: Sensor) -> bool:
