@@ -3,8 +3,12 @@
 #
 # It is released with its spin axis in the orbit plane, turns it to the normal, and then spins up.
 # The axis wanders past the original 5 deg, as the paper says. The paper holds that the azimuth can
-# still be known to 10 deg; here it is lost in eclipse and while the rods are on. While TRIAD runs it
-# mostly holds, but can miss when the Sun and the field are nearly in line.
+# still be known to 10 deg; here it is lost in eclipse and while the rods are on.
+#
+# While TRIAD runs (AZIMUTH-LIT) the worst error is usually 6 to 9 deg. That is the panels' error in the
+# Sun's elevation, magnified when the Sun and the field are near one line. It is not a safe pass: 2 seeds
+# in 40 miss, at 10 to 12 deg, when noise lifts a dark panel over the 10 % threshold and one fix has the
+# Sun 22 deg out. Both the noise and the threshold are assumed.
 format: 1
 name: LionSat
 epoch: 2007-03-21T00:00:00Z  # assumed: puts the Sun in the plane of the orbit, as section 5 has it

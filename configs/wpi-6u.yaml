@@ -3,8 +3,12 @@
 #
 # The report gives its hardware and algorithms, but no results, inertia or thrust. With our assumed
 # sensor errors the design misses its 5 deg: the estimate drifts further in eclipse, and the air's own
-# turning adds up to 3 deg at the spectrometer. Against the inertial velocity, in science alone, it
-# passes with little margin, and not for every seed.
+# turning adds up to 3 deg at the spectrometer.
+#
+# Against the inertial velocity, in science alone (RAM), it is not a safe pass. Every science pass is in
+# eclipse, where only the gyro knows the turn about the field, so the gyro's assumed bias walk sets the
+# error: 1.4 deg rms. The worst of some 60 passes is 3.2 to 5.2 deg over 16 seeds, of which one misses.
+# A covariance analysis has about one seed in eight miss.
 format: 1
 name: WPI 6U
 epoch: 2021-09-01T00:00:00Z  # assumed

@@ -1,13 +1,43 @@
 """Each shipped mission, and its timeline, comes out as its header says."""
 
+from functools import cache
+
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
+from scipy.stats import norm
 
 import missionsim
+from missionsim.environment.field import coefficients_of, field_at
+from missionsim.environment.sky import Clock
+from missionsim.environment.world import Environment
+
+#: The verdicts that differ between seeds. Each has a test of its own below.
+SEED_DEPENDENT = {"lionsat": {"AZIMUTH-LIT"}, "wpi-6u": {"RAM"}}
+#: The chance that noise alone takes a figure past one side of its band.
+FALSE_ALARM = 1e-3
+
+
+@pytest.fixture(scope="module")
+def shipped():
+    """Run a shipped mission as it is, once for all the tests here."""
+    return cache(lambda name: missionsim.run(missionsim.load(name)))
 
 
 def missed(result):
     return {o.id for o in result.requirements if o.verdict != "pass"}
+
+
+def outcome_of(result, requirement):
+    return next(o for o in result.requirements if o.id == requirement)
+
+
+def attitudes(result):
+    return Rotation(np.transpose([result.telemetry[f"q{c}"] for c in "xyzw"]))
+
+
+def unit(vectors):
+    return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
 
 
 @pytest.mark.parametrize(
@@ -20,12 +50,108 @@ def missed(result):
         ("cubesat", set(), "Rate"),
     ],
 )
-def test_missions(name, misses, plot, tmp_path, open_page):
-    result = missionsim.run(missionsim.load(name))
-    marginal = {"AZIMUTH-LIT", "RAM"}  # These turn on the noise, and so on the last bit.
-    assert (missed(result) - marginal, result.mission.warnings) == (misses, ())
+def test_missions(name, misses, plot, shipped, tmp_path, open_page):
+    result = shipped(name)
+    assert missed(result) - SEED_DEPENDENT.get(name, set()) == misses
+    assert result.mission.warnings == ()
     missionsim.save(result, tmp_path)
     assert plot in open_page(tmp_path / "report.html").locator("#timeline").text_content()
+
+
+def ram_sigma_deg(result):
+    """Return the uncertainty of the x axis at each telemetry row, from the gyro and the field alone.
+
+    This is a Kalman filter's covariance along the attitude flown, for the attitude error in
+    inertial axes and the gyro's bias in body axes. The figures are those of wpi-6u.yaml.
+    """
+    t_s = result.telemetry["t_s"]
+    step_s = t_s[1] - t_s[0]
+    angle_walk = 0.015  # deg/s^0.5
+    bias_walk = 1e-4  # deg/s^1.5
+    field_variance = 1.0**2 * 0.5 / step_s  # A reading good to 1 deg every 0.5 s.
+    process = np.diag(np.repeat([angle_walk**2, bias_walk**2], 3)) * step_s
+    covariance = np.diag(np.repeat([20.0**2, 0.1**2], 3))
+    transition = np.eye(6)
+    jacobian = np.zeros((3, 6))
+    fields = field_along(result)
+    variances = []
+    for to_inertial, field in zip(attitudes(result).as_matrix(), unit(fields), strict=True):
+        transition[:3, 3:] = -step_s * to_inertial
+        covariance = transition @ covariance @ transition.T + process
+        jacobian[:, :3] = np.eye(3) - np.outer(field, field)
+        innovation = jacobian @ covariance @ jacobian.T + field_variance * np.eye(3)
+        covariance -= covariance @ jacobian.T @ np.linalg.solve(innovation, jacobian @ covariance)
+        covariance = (covariance + covariance.T) / 2
+        across = to_inertial[:, 1:]
+        variances.append(np.trace(across.T @ covariance[:3, :3] @ across))
+    return np.sqrt(variances)
+
+
+def field_along(result):
+    """Return the inertial field at each recorded position, since thrust changes the orbit."""
+    mission = result.mission
+    clock = Clock(mission.epoch)
+    t_s = result.telemetry["t_s"]
+    to_fixed = Rotation.from_matrix(clock.sky(t_s)[0])
+    position = np.transpose([result.telemetry[f"{c}_m"] for c in "xyz"])
+    model = coefficients_of(mission.environment.magnetic_field, clock.time(t_s.mean()).J)
+    return to_fixed.inv().apply(field_at(model, to_fixed.apply(position)))
+
+
+def test_wpis_ram_angle_is_the_worst_drift_of_its_gyro_about_the_field(shipped):
+    """Every science pass is in eclipse, where only the gyro knows the turn about the field."""
+    result = shipped("wpi-6u")
+    ram = outcome_of(result, "RAM")
+    t_s = result.telemetry["t_s"]
+    sigma_deg = ram_sigma_deg(result)
+    passes = [sigma_deg[(start <= t_s) & (t_s <= stop)] for start, stop in ram.evidence.applies]
+
+    # The error is nearly all about one axis and changes little within a pass, while passes are an
+    # orbit apart. So the figure is the largest of some 60 independent Gaussian errors: between
+    # about 2.4 and 7.4 deg, with the limit inside that band. The controller's own error, under
+    # 0.7 deg, adds little in quadrature.
+    angles_deg = np.arange(0, 20, 0.01)
+    chance_below = np.prod([2 * norm.cdf(angles_deg / s.max()) - 1 for s in passes], axis=0)
+    low_deg, high_deg = angles_deg[np.searchsorted(chance_below, [FALSE_ALARM, 1 - FALSE_ALARM])]
+    assert low_deg < ram.measured < high_deg
+    assert ram.verdict == ("pass" if ram.measured <= 5 else "fail")
+
+
+def test_lionsat_knows_its_azimuth_unless_noise_lights_a_dark_panel(shipped):
+    """TRIAD takes the turn about the field from the Sun, so the panels' errors set this figure."""
+    result = shipped("lionsat")
+    azimuth = outcome_of(result, "AZIMUTH-LIT")
+    assert azimuth.verdict == ("pass" if azimuth.measured <= 10 else "fail")
+    threshold = 0.1
+    noise = 0.023
+
+    # Even with no noise, the end panels count as dark while the Sun is within 5.7 deg of the spin
+    # plane. Its elevation is then all error, and the worst azimuth is no less than that gives.
+    t_s = result.telemetry["t_s"]
+    fixing = np.any([(a <= t_s) & (t_s <= b) for a, b in azimuth.evidence.applies], axis=0)
+    environment = Environment(result.mission)
+    to_body = attitudes(result)[fixing].inv()
+    sun = to_body.apply(environment.sample("sun", t_s[fixing]))
+    field = to_body.apply(unit(environment.sample("field", t_s[fixing])))
+    unseen = np.where(np.abs(sun[:, 2]) < threshold, sun[:, 2], 0)
+    normal = np.cross(field, sun)
+    about_field = unseen * normal[:, 2] / np.sum(normal**2, axis=1)
+    assert azimuth.measured > np.degrees(np.abs(about_field * field[:, 2]).max())
+
+    # Noise can hide an end panel further out, by no more than its largest value in all the fixes.
+    # A greater error in the Sun, over 12.8 deg, is that of a dark panel read as lit, which happens
+    # in about one run in seven. The requirement must hold but for the 3 s that such a fix lasts.
+    fixes = sum(stop - start for start, stop in azimuth.evidence.applies) / 3
+    ordinary_deg = np.degrees(np.arcsin(threshold + noise * norm.isf(FALSE_ALARM / fixes)))
+    sun_check = (
+        f"requirements=[{{id: SUN, always: sun_estimate_error <= {ordinary_deg} deg,"
+        " during: mode == science and sun_seen and fix_age <= 0 s}]"
+    )
+    again = missionsim.load("lionsat", settings=[sun_check], seed=result.mission.seed)
+    (sun_error,) = missionsim.run(again).requirements
+    assert sun_error.measured is not None
+    for miss in azimuth.violations:
+        assert any(0 <= miss.start_s - wild.start_s <= 3 for wild in sun_error.violations)
 
 
 def highest(result, signal, from_h, to_h):

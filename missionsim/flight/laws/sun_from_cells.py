@@ -32,7 +32,11 @@ def sun_from_cells(io: Record, own: Record) -> None:
 
 
 class SunFromCells(Law, kind="sun_from_cells"):
-    """Least squares over the lit cells, or the least-norm solution if fewer than three are."""
+    """Least squares over the lit cells, or the least-norm solution if fewer than three are.
+
+    It rejects no outlier. A cell that faces away from the Sun, and that noise lifts over
+    `threshold`, counts as lit and can turn the solution by 20 deg.
+    """
 
     needs, makes = ("sun_cells",), ("sun",)
     step = staticmethod(sun_from_cells)
