@@ -24,7 +24,6 @@ from missionsim.mission.values import (
     normalized,
 )
 
-
 #: A damper that needs more steps than this in a run is worth a warning.
 MAX_DAMPER_STEPS = 1e9
 
