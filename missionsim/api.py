@@ -106,8 +106,8 @@ def run(mission: Mission, *, progress: Callable[[float], None] | None = None) ->
 class JudgedRun:
     """A simulation with its judge.
 
-    A `brief` one gives only `outcomes`. A `hasty` one ends as soon as they are decided, unless the
-    spacecraft might yet re-enter.
+    With `verdicts_only` it keeps no telemetry or plots. With `stop_when_decided` it ends once every
+    check is decided, unless the rest of the run might bring a reservation.
     """
 
     def __init__(
@@ -115,8 +115,8 @@ class JudgedRun:
         mission: Mission,
         progress: Callable[[float], None] | None = None,
         resolution: int = 6000,
-        brief: bool = False,
-        hasty: bool = False,
+        verdicts_only: bool = False,
+        stop_when_decided: bool = False,
     ) -> None:
         from missionsim.environment.orbit import period_of
         from missionsim.operations.simulation import Simulation
@@ -132,10 +132,10 @@ class JudgedRun:
             tick_s=mission.flight.period,
             resolution=resolution,
         )
-        plotted = [] if brief else plotted_signals(self._scope)
+        plotted = [] if verdicts_only else plotted_signals(self._scope)
         self._envelopes = {name: self.judge.follow(name, name in SMOOTH) for name in plotted}
-        self.simulation = Simulation(mission, self._observe, brief, self.judge.watched)
-        self._hasty = hasty
+        self.simulation = Simulation(mission, self._observe, verdicts_only, self.judge.watched)
+        self._stop_when_decided = stop_when_decided
 
     def outcomes(self) -> Result:
         """Fly to the end, and return a result with no telemetry, plots or ephemerides."""
@@ -177,9 +177,9 @@ class JudgedRun:
 
     def _observe(self, block: Block) -> None:
         self.judge.observe(block)
-        if self._hasty and self.judge.decided:
-            self._hasty = False
-            if self.simulation.stays_in_orbit():
+        if self._stop_when_decided and self.judge.decided:
+            self._stop_when_decided = False
+            if self.simulation.rest_is_safe():
                 self.simulation.engine.stop_soon()
         if self._progress:
             self._progress(block.t[-1])

@@ -65,7 +65,10 @@ def fly_one(design: Design, run: int, case: str) -> Record:
         return Record(run, case, "impossible", drawn, str(error))
     try:
         flight = JudgedRun(
-            mission, resolution=SPANS, brief=True, hasty=design.settings.stop_when_decided
+            mission,
+            resolution=SPANS,
+            verdicts_only=True,
+            stop_when_decided=design.settings.stop_when_decided,
         )
         result = flight.outcomes()
     except InputError as error:  # From a user's own code.

@@ -119,7 +119,10 @@ def summarize(mission: Mission, name: str, records: Iterable[Record], runs: int)
     reserved: dict[str, list[int]] = {}
     for record in records:
         if len(flights) < 2:
-            flights.add(repr((record.flight, record.drawn, record.requirements, record.envelopes)))
+            # A record of version 0.1.0 has no digest of its flight.
+            flights.add(
+                record.flight or repr((record.drawn, record.requirements, record.envelopes))
+            )
         for reason in record.reservations:
             reserved.setdefault(reason, []).append(record.run)
         unplayed += [record.run] * bool(record.unplayed)

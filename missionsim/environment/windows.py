@@ -90,4 +90,9 @@ def below(world: Environment, altitude: float, start_s: float, end_s: float) -> 
         radius = np.sqrt(np.einsum("ni,ni->n", position, position))
         return np.nan_to_num(EARTH_RADIUS + altitude - radius, nan=1)
 
-    return windows(depth, start_s, end_s)
+    def surely_below(window: Window) -> Window:
+        """The path bends between two steps, so the start is moved on until it is truly below."""
+        t = window.start_s + np.append(0.0, np.geomspace(1e-5, STEP_S, 40))
+        return replace(window, start_s=float(t[np.argmax(depth(t - 1e-6) > 0)]))
+
+    return [surely_below(window) for window in windows(depth, start_s, end_s)]

@@ -7,6 +7,7 @@ import math
 import re
 from contextlib import suppress
 from dataclasses import replace
+from difflib import get_close_matches
 from itertools import pairwise
 from typing import NoReturn
 
@@ -50,7 +51,13 @@ def parse_trigger(text: str, scope: Scope) -> Test | Occurrence:
     """Read an event, or else a condition."""
     if re.search(rf"[<>=≤≥(]|\b{_WORDS}", text) or text.strip() in scope.signals:
         return parse_test(text, scope)
-    return parse_occurrence(text, scope.events)
+    try:
+        return parse_occurrence(text, scope.events)
+    except ValueError as error:
+        flags = [name for name, info in scope.signals.items() if info.flag]
+        if near := get_close_matches(text.strip(), flags, 1, 0.75):
+            raise ValueError(f"{text!r} is no event or flag. Did you mean {near[0]!r}?") from None
+        raise error from None
 
 
 class _Parser:

@@ -89,5 +89,6 @@ class PowerSystem(Section):
         ]
         draws_power = self.loads or craft.wheels or any(powers)
         if not self.battery and draws_power and (self.array or self.loads):
-            message = "there is none, so nothing here can run out of power, even in eclipse"
+            limit = "the array must only have made what is used" if self.array else "energy is free"
+            message = f"there is none, so no load is ever short of power, and {limit}"
             yield Finding(message, ("battery",), doubt=True)

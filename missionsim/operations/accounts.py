@@ -41,14 +41,24 @@ class Accounts:
         self._stored_at_first_j = engine.plant.stored_energy_j
         self._made_j = 0.0
         self._used_j = 0.0
+        system = engine.mission.power
+        self._array_alone = bool(system.array and not system.battery)
+        #: With no battery, the most by which the energy used has been ahead of that made.
+        self._debt_j = 0.0
         self._lowest_charge = 1.0
         self._first_momentum, _, self._most_momentum = engine.plant.angular_momentum()
+        # Wheels can hold much where the total is nothing, and rounding goes with what they hold.
+        wheels = engine.mission.spacecraft.wheels.values()
+        self._most_momentum += SUM_TOLERANCE * sum(wheel.momentum for wheel in wheels)
         self._momentum_error = 0.0
         self._finite = True
 
     def observe(self, block: Block) -> None:
         trace = block.trace
         spans_s = np.diff(block.t, append=block.stop_s)
+        if self._array_alone:
+            debts_j = np.cumsum((trace["power"] - trace["generated"]) * spans_s)
+            self._debt_j = max(self._debt_j, self._used_j - self._made_j + float(debts_j.max()))
         self._made_j += float(np.einsum("i,i", trace["generated"], spans_s))
         self._used_j += float(np.einsum("i,i", trace["power"], spans_s))
         self._lowest_charge = min(self._lowest_charge, float(trace["charge"].min()))
@@ -56,8 +66,10 @@ class Accounts:
         error = float(np.linalg.norm(momentum - self._first_momentum - impulse))
         self._finite &= bool(np.isfinite(error + self._made_j + self._used_j))
         self._momentum_error = max(self._momentum_error, error)
-        some = trace["momentum"][:, ::16]
-        self._most_momentum = max(self._most_momentum, size, float(np.abs(some).max()))
+        peaks = (
+            float(np.abs(trace[n][:, ::16]).max()) for n in ("momentum", "wheels") if n in trace
+        )
+        self._most_momentum = max(self._most_momentum, size, *peaks)
 
     def balances(self) -> tuple[Balance, ...]:
         """Return those that the mission has, once the run is over."""
@@ -91,10 +103,10 @@ class Accounts:
         supplied_j = self._stored_at_first_j + self._made_j
         allowed_j = SUM_TOLERANCE * supplied_j + 1e-3
         if not system.battery:
-            if not system.array:
+            if not self._array_alone:
                 return None
             account = f"{_amounts('Wh', made=self._made_j, used=self._used_j)}, with no battery"
-            return _balance("energy", account, max(0.0, self._used_j - supplied_j), allowed_j, "Wh")
+            return _balance("energy", account, self._debt_j, allowed_j, "Wh")
         lost_j = plant.read("energy_lost")
         error_j = max(
             abs(supplied_j - self._used_j - lost_j - plant.stored_energy_j),
@@ -144,6 +156,8 @@ class Accounts:
     def _linked_s(self) -> float:
         """Return the time for which the log says that a link was up."""
         engine = self._engine
-        starts = [event.t_s for event in engine.events if event.event == "contact"]
+        starts = [
+            event.t_s for event in engine.events if event.event in ("contact", "contact_resumed")
+        ]
         stops = [event.t_s for event in engine.events if event.event == "contact_end"]
         return sum(b - a for a, b in zip(starts, [*stops, engine.end_s], strict=False))

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import count
+from itertools import combinations, count
 from typing import TypeAlias
 
 import numpy as np
@@ -11,16 +11,19 @@ import numpy as np
 from missionsim.compiled.records import Array
 from missionsim.environment.world import Environment
 from missionsim.mission.model import Mission
-from missionsim.mission.terms import Aggregate, Compare, Signal, Term, Test
+from missionsim.mission.terms import Aggregate, Apply, Compare, Constant, Signal, Term, Test
 from missionsim.operations.events import Event
 from missionsim.operations.held import Held
 from missionsim.operations.interpolation import attitude_between
 
 Formula: TypeAlias = Callable[["Samples"], Array]
 
+#: A target moves by less than this in a step, in radians, unless it is exchanged for another.
+GOAL_JUMP = 0.005
+
 
 class Continuous:
-    """The formula of a signal that can be followed inside a step, from time and attitude alone."""
+    """The formula of a signal that can be followed inside a step, from time, attitude and goal."""
 
     def __call__(self, samples: "Samples") -> Array:
         raise NotImplementedError
@@ -65,6 +68,11 @@ class Samples:
         """Return a signal that actors set."""
         return self.sources.held[name].at(self.t)
 
+    @property
+    def goal(self) -> Array:
+        """The first body axis of `point`, and its true target in GCRS, as six rows."""
+        return self.trace["goal"]
+
     def sky(self, name: str) -> Array:
         """Return a field of the environment's table, a row to a time."""
         if (key := f"sky.{name}") not in self._values:
@@ -99,6 +107,17 @@ class InsideSteps(Samples):
     def attitude(self) -> Array:
         rows = self._rows
         return attitude_between(rows.t, rows.attitude, rows.trace["rate"], self.steps, self.t)
+
+    @cached_property
+    def goal(self) -> Array:
+        rows = self._rows
+        following = np.minimum(self.steps + 1, len(rows.t) - 1)
+        change = rows.goal[:, following] - rows.goal[:, self.steps]
+        spans_s = np.maximum(rows.t[following] - rows.t[self.steps], 1e-6)
+        # A new goal comes at once, at the end of the step.
+        moved = np.abs(change).max(axis=0) < GOAL_JUMP
+        part = (self.t - rows.t[self.steps]) / spans_s
+        return rows.goal[:, self.steps] + np.where(moved, change * part, 0.0)
 
 
 class MoreRows(Samples):
@@ -161,23 +180,27 @@ class Block:
     def resolved(self, expressions: Iterable[Term | Test]) -> "Block":
         """Return it with steps split so that these expressions miss nothing inside one.
 
-        A step is split where a continuous signal of theirs peaks, and at the microsecond at which
-        a comparison of one turns.
+        A step is split where a continuous signal of theirs peaks, where a function of one such as
+        `abs` turns back, and at the microsecond at which a comparison of one turns.
         """
         nodes = [node for expression in expressions for node in expression.walk()]
         if not (names := self._continuous(nodes)):
             return self
-        peaks_us, rows = self._peaks(names)
-        turns_us = [
-            self._turns(node, rows)
-            for node in dict.fromkeys(nodes)
-            if isinstance(node, Compare)
-            and self._continuous(node.walk())
-            and not any(isinstance(part, Aggregate) for part in node.walk())
-        ]
-        if any(map(len, turns_us)):
-            rows = MoreRows(self._rows, np.unique(np.concatenate([peaks_us, *turns_us])) / 1e6)
+        added_us, rows = self._peaks(names)
+        # A function's operands come after it in a walk, and have to be resolved before it.
+        stages = [_kinks(node) for node in reversed(nodes) if isinstance(node, Apply)]
+        stages.append([node for node in dict.fromkeys(nodes) if isinstance(node, Compare)])
+        for comparisons in stages:
+            turns_us = [self._turns(c, rows) for c in comparisons if self._can_turn(c)]
+            if any(map(len, turns_us)):
+                added_us = np.unique(np.concatenate([added_us, *turns_us]))
+                rows = MoreRows(self._rows, added_us / 1e6)
         return Block(rows, self.events, self.before_events)
+
+    def _can_turn(self, comparison: Compare) -> bool:
+        """Return whether a comparison can change its truth inside a step."""
+        nodes = list(comparison.walk())
+        return bool(self._continuous(nodes)) and not any(isinstance(n, Aggregate) for n in nodes)
 
     def _continuous(self, nodes: Iterable[Term | Test]) -> frozenset[str]:
         formulas = self._rows.sources.formulas
@@ -232,6 +255,15 @@ class Block:
                 times_us[wide[kept], sides] = tried_us[kept, column]
                 margins[wide[kept], sides] = found[kept, column]
         return times_us[times_us[:, 1] < ends_us, 1]
+
+
+def _kinks(term: Apply) -> list[Compare]:
+    """Return comparisons that turn wherever a function may turn back though its operands do not."""
+    if term.function in ("min", "max"):
+        return [Compare(a, ">", b) for a, b in combinations(term.operands, 2)]
+    if term.function in ("abs", "^"):
+        return [Compare(term.operands[0], ">", Constant("0", term.dimension, None, 0.0))]
+    return []
 
 
 def _margin(comparison: Compare, samples: Samples) -> Array:

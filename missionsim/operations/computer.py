@@ -3,12 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
+from missionsim.flight.law import Law
 from missionsim.mission.flight import OFF, LawSettings, Mode
 from missionsim.operations.commands import Order
 from missionsim.operations.engine import COMPUTER_RANK, Engine, Procedure
 from missionsim.operations.power import PowerBus
+from missionsim.operations.readers import being_read
 from missionsim.operations.recorder import Recorder
 from missionsim.operations.sequencer import Sequencer
+from missionsim.plant.gauges import gauge_units
 from missionsim.plant.plant import Part
 
 
@@ -31,6 +34,11 @@ class Computer:
         self._parameters: dict[tuple[str, str, str], Any] = {}
         self._laws: dict[str, Sequence[LawSettings]] = {"estimation": (), "control": ()}
         self._parts: dict[str, list[Part]] = {"estimation": [], "control": []}
+        mission = engine.mission
+        #: The readings of each sensor and gauge up to the tick `_counted_us`.
+        self._ticks_read = dict.fromkeys([*mission.spacecraft.sensors, *gauge_units(mission)], 0)
+        self._counted_us = 0
+        self._being_read: set[str] = set()
         self.set_clock(0.0, 0.0)
 
     @property
@@ -165,6 +173,15 @@ class Computer:
     def run_laws(self) -> None:
         parts = [*self._parts["estimation"], *self._parts["control"], *self.sequencer.parts]
         self._engine.plant.run_laws(parts if self.running else [])
+        self._ticks_read = {name: self.ticks_read(name) for name in self._ticks_read}
+        self._counted_us = self._engine.plant.tick_us
+        laws = [law for group in self._laws.values() for law in group if isinstance(law, Law)]
+        self._being_read = being_read(self._engine.mission, laws) if self.running else set()
+
+    def ticks_read(self, name: str) -> int:
+        """Return at how many ticks flight software has read a sensor or a gauge."""
+        ticks = (self._engine.plant.tick_us - self._counted_us) / (self._flight.period * 1e6)
+        return self._ticks_read.get(name, 0) + (round(ticks) if name in self._being_read else 0)
 
     def _load(self, kind: str, laws: Sequence[LawSettings]) -> None:
         self._laws[kind], self._parts[kind] = laws, []

@@ -7,7 +7,7 @@ from missionsim.operations.commands import FlightCommand, GroundCommand
 from missionsim.operations.computer import Computer
 from missionsim.operations.engine import Engine
 from missionsim.operations.events import ON_THE_GROUND, Event
-from missionsim.operations.faults import Exposure, Fault, Health, LostUpload
+from missionsim.operations.faults import Exposure, Fault, Health, LostUpload, Reset
 from missionsim.operations.geometry import Windows
 from missionsim.operations.propulsion import Propulsion
 from missionsim.operations.team import Team
@@ -19,8 +19,8 @@ class _ActiveFault:
     #: The number of its entry.
     rank: int
     start_s: float
-    #: How much its target had been commanded as it began.
-    commanded: float
+    #: How much its target had been used as it began.
+    use: float
 
 
 class Director:
@@ -79,6 +79,9 @@ class Director:
         shift_s = done * (entry.every or 0)
 
         def act() -> None:
+            if isinstance(entry, Reset) and self._computer.mode_is_new:
+                self._engine.first_at(self._engine.now_s + 1e-6, rank, act)
+                return
             self._act(entry, rank, shift_s)
             if entry.every and done + 1 != entry.times:
                 self._book(entry, rank, first_s, done + 1)
@@ -104,7 +107,7 @@ class Director:
 
     def _begin(self, fault: Fault, rank: int) -> None:
         engine = self._engine
-        active = _ActiveFault(fault, rank, engine.now_s, self._commanded(fault))
+        active = _ActiveFault(fault, rank, engine.now_s, self._use_of(fault))
 
         def end() -> None:
             self._active.remove(active)
@@ -145,22 +148,24 @@ class Director:
             engine.alter_orbit(density=health.density)
         engine.wake("link")
 
-    def _commanded(self, fault: Fault) -> float:
-        """Return a count that grows while a fault's target is commanded, if it is an actuator."""
+    def _use_of(self, fault: Fault) -> float:
+        """Return a count that grows while a fault's target is commanded, or is read."""
         craft = self._engine.mission.spacecraft
         target = getattr(fault, "target", "")
         if self._propulsion and target in craft.thrusters:
             return self._propulsion.commanded_s(target)
-        return self._engine.plant.ticks_commanded(target) if target in craft.actuators else 0
+        if target in craft.actuators:
+            return self._engine.plant.ticks_commanded(target)
+        return self._computer.ticks_read(target)
 
     def _review(self, active: _ActiveFault) -> None:
         """Note whether a fault, which now ends, had anything to act on."""
         fault = active.fault
         contacts = self._team.contacts
         exposure = Exposure(
-            mission=self._engine.mission,
+            scope=self._engine.scope,
             activated=self._computer.bus.activated,
-            commanded=self._commanded(fault) > active.commanded,
+            used=self._use_of(fault) > active.use,
             stations={contact.station for contact in contacts if contact.stop_s > active.start_s},
             upload_lost=self._uplink.lost_s >= active.start_s,
         )

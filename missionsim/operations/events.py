@@ -32,8 +32,9 @@ KINDS = {
     "reentry": ("", "The run ends at `reentry_altitude`."),
     "aos": ("station", "A geometric pass starts, worked or not."),
     "los": ("station", "It ends."),
-    "contact": ("station", "The link comes up in a worked pass."),
-    "contact_end": ("station", "It goes down."),
+    "contact": ("station", "The link comes up for the first time in a worked pass."),
+    "contact_resumed": ("station", "It comes up again in the same pass."),
+    "contact_end": ("station", "It goes down, each time that it does."),
     "contact_missed": ("station", "A pass that was to be worked ends with no link."),
     "pass_end": ("station", "A pass that was to be worked ends, with a link or without."),
     "downlink": ("station", "Horizon bursts have come down."),
@@ -60,9 +61,11 @@ KINDS = {
 OPENING = frozenset(
     {
         *("separation", "activation", "mode", "boot", "brownout", "shed", "burn"),
-        *("umbra_entry", "penumbra_entry", "aos", "contact"),
+        *("umbra_entry", "penumbra_entry", "aos", "contact", "contact_resumed"),
     }
 )
+#: These follow from a LOS at its own instant, and count in the state that it ended as well.
+CLOSING = frozenset({"contact_end", "contact_missed", "pass_end"})
 
 
 @dataclass(frozen=True)

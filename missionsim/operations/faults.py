@@ -12,7 +12,7 @@ from missionsim.mission.problems import Finding, InputError, suggest
 from missionsim.mission.section import Scope, key
 from missionsim.mission.timeline import FaultEntry
 from missionsim.mission.units import in_si
-from missionsim.mission.values import Fraction, Number
+from missionsim.mission.values import Fraction, Number, Period
 from missionsim.operations.readers import why_unread
 from missionsim.plant.gauges import gauge_units
 from missionsim.plant.health import PartHealth
@@ -41,10 +41,10 @@ class Health:
 class Exposure:
     """What went on while a fault lasted."""
 
-    mission: Mission
+    scope: Scope
     activated: bool
-    #: Whether its target, if that is an actuator, was commanded.
-    commanded: bool
+    #: Whether its target, if that is a part, was commanded or read.
+    used: bool
     #: The stations at which the team set out to work a pass.
     stations: set[str]
     upload_lost: bool
@@ -79,7 +79,9 @@ class Outage(Fault, kind="outage"):
 
 
 class LostUpload(Fault, kind="lost_upload"):
-    """Nothing that is sent arrives, and the ground is not told. With no `for`, for one pass."""
+    """Nothing that is sent arrives, and the ground is not told."""
+
+    span: Period | None = key("How long it lasts. Left out, for one pass.", None, alias="for")
 
     def spoil(self, health: Health) -> None:
         health.uplink_lost = True
@@ -105,14 +107,15 @@ class PartFault(Fault):
             yield Finding(f"{REACHES_NOTHING}: {reason}", ("target",), doubt=True)
 
     def why_idle(self, exposure: Exposure) -> str | None:
-        craft = exposure.mission.spacecraft
+        craft = exposure.scope.mission.spacecraft
         if self.target in ("array", "battery") and self.target not in craft.actuators:
             return None
         if not exposure.activated:
             return "the spacecraft had not been activated"
-        if self.target in craft.actuators and not exposure.commanded:
-            return f"{self.target} was never commanded while it lasted"
-        return None
+        if exposure.used or why_unread(self.target, exposure.scope):  # That has its own warning.
+            return None
+        use = "commanded" if self.target in craft.actuators else "read"
+        return f"{self.target} was never {use} while it lasted"
 
 
 class Dead(PartFault, kind="dead"):
@@ -218,6 +221,8 @@ class Reset(Fault, kind="reset"):
     """The computer stops, and starts on the next tick, or after `for`. It keeps only its mode."""
 
     momentary = True
+
+    span: Period | None = key("How long it is held down. Left out, no time.", None, alias="for")
 
     def spoil(self, health: Health) -> None:
         health.computer_down = True

@@ -10,6 +10,9 @@ from missionsim.plant.gauges import EPHEMERIS
 
 #: A window is followed this far past the span in hand, to know its peak as it opens.
 LOOK_AHEAD_S = 1800.0
+#: A burn that starts at a window's edge moves that edge by microseconds. A new search therefore
+#: starts at least this long after the last edge, lest it be crossed back and forth for ever.
+SETTLE_S = 0.1
 
 
 class Windows:
@@ -75,8 +78,12 @@ def _follow(
 ) -> Procedure:
     """Call `change` as each window opens and closes. They are sought anew if the orbit changes."""
     inside = False
+    changed_s = -math.inf
     while True:
-        now_s, altered = engine.now_s, engine.next("orbit")
+        altered = engine.next("orbit")
+        now_s = max(engine.now_s, changed_s + SETTLE_S)
+        if now_s > engine.end_s:
+            return
         chunk_s = engine.world.chunk_s
         until_s = ((now_s + LOOK_AHEAD_S) // chunk_s + 1) * chunk_s - LOOK_AHEAD_S
         found = find(now_s, min(until_s + LOOK_AHEAD_S - 1, engine.end_s))
@@ -90,6 +97,7 @@ def _follow(
                 if not due.processed:
                     break
                 inside = not inside
+                changed_s = engine.now_s
                 change(window)
                 if altered.triggered:
                     break

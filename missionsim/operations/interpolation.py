@@ -1,7 +1,6 @@
 """The attitude inside a step of the integrator, and the angle from a body axis to a target."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -69,32 +68,30 @@ def _interpolate(
             out[k, n] /= math.sqrt(square)
 
 
-def cosines(attitudes: Array, axis: Sequence[float], targets: Array) -> Array:
-    """Return the cosine of the angle from a body axis to an inertial vector, at each attitude."""
+def cosines(attitudes: Array, axes: Array, targets: Array) -> Array:
+    """Return the cosine of the angle from a body axis to an inertial vector, a row to each."""
     out = np.empty(len(targets))
-    _cosines(attitudes, tuple(axis), targets, out)
+    _cosines(attitudes, axes, targets, out)
     return out
 
 
 @kernel
-def _cosines(attitudes: Array, axis: Any, targets: Array, out: Array) -> None:
+def _cosines(attitudes: Array, axes: Array, targets: Array, out: Array) -> None:
     for i in range(len(out)):
         target = row(targets, i)
-        cosine = dot(to_inertial(_attitude(attitudes, i), axis), target) / norm(target)
+        cosine = dot(to_inertial(_attitude(attitudes, i), row(axes, i)), target) / norm(target)
         out[i] = math.copysign(1.0, cosine) if abs(cosine) > 1.0 else cosine
 
 
-def turning_times(
-    t: Array, attitudes: Array, rates: Array, axis: Sequence[float], targets: Array
-) -> Array:
+def turning_times(t: Array, attitudes: Array, rates: Array, axes: Array, targets: Array) -> Array:
     """Return when, inside the steps, that angle is least or greatest."""
     out = np.empty(len(t))
-    return out[: _turning_times(t, attitudes, rates, tuple(axis), targets, out)]
+    return out[: _turning_times(t, attitudes, rates, axes, targets, out)]
 
 
 @kernel
 def _turning_times(
-    t: Array, attitudes: Array, rates: Array, axis: Any, targets: Array, out: Array
+    t: Array, attitudes: Array, rates: Array, axes: Array, targets: Array, out: Array
 ) -> int:
     """The cosine's slope is a . db/dt + b . (w x a), for the axis a and the unit target b.
 
@@ -102,12 +99,14 @@ def _turning_times(
     spin, and that gives the time of its zero.
     """
     count = 0
+    axis = row(axes, 0)
     target = unit(row(targets, 0))
     pointing = to_inertial(_attitude(attitudes, 0), axis)
     sweep = dot(target, to_inertial(_attitude(attitudes, 0), cross(_rate(rates, 0), axis)))
     for i in range(len(t) - 1):
         span = t[i + 1] - t[i]
         attitude = _attitude(attitudes, i + 1)
+        axis = row(axes, i + 1)
         next_target = unit(row(targets, i + 1))
         next_pointing = to_inertial(attitude, axis)
         next_sweep = dot(next_target, to_inertial(attitude, cross(_rate(rates, i + 1), axis)))

@@ -85,7 +85,7 @@ class Sim:
         seen = event.actor in (ON_BOARD if self._on_board else ON_THE_GROUND)
         if self._on_board and event.actor == "eclipse":  # Its ephemeris tells it of these.
             seen = not self._engine.health.parts[EPHEMERIS].frozen
-        if seen or event.event in ("contact", "contact_end"):
+        if seen or event.event in ("contact", "contact_resumed", "contact_end"):
             for item in [item for item in self._awaited if item[0].matches(event)]:
                 self._awaited.remove(item)
                 item[1].succeed(event.subject)

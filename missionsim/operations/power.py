@@ -110,6 +110,7 @@ def brownouts(
         if engine.plant.read("charge") > 0:
             yield engine.next("battery empty")
         engine.log("power", "brownout", "", "the battery is flat")
+        # The computer logs its reset before any load changes, so that causes precede effects.
         bus.powered = False
         tell_computer()
         bus.set_powered(False)

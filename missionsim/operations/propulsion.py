@@ -30,6 +30,8 @@ class Propulsion:
         self._reckoned = {name: thruster.propellant for name, thruster in self._designed.items()}
         #: How far each valve is open, from 0 to 1.
         self._levels = dict.fromkeys(self._thrusters, 0.0)
+        #: The level of each that is stuck, which it takes again after a loss of power.
+        self._stuck_at: dict[str, float] = {}
         self._commanded: tuple[str, ...] = ()
         #: The time for which each has been commanded, up to `_since_s`.
         self._commanded_s = dict.fromkeys(self._thrusters, 0.0)
@@ -67,11 +69,15 @@ class Propulsion:
 
     def _level(self, name: str) -> float:
         health = self._engine.health.parts[name]
+        if not health.stuck:
+            self._stuck_at.pop(name, None)
+        elif health.stuck_at is None:
+            self._stuck_at.setdefault(name, self._levels[name])
+        else:
+            self._stuck_at[name] = abs(health.stuck_at)
         if health.dead or not self._left[name] or not self._computer.bus.live:
             return 0.0
-        if health.stuck:
-            return self._levels[name] if health.stuck_at is None else abs(health.stuck_at)
-        return float(name in self._commanded)
+        return self._stuck_at.get(name, float(name in self._commanded))
 
     def _fire(self) -> tuple[dict[str, float], float]:
         """Set the valves. Return the flow from each tank, and when to look again."""

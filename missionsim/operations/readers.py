@@ -1,12 +1,29 @@
 """Whether anything reads a sensor or a gauge, so that a fault in it could matter."""
 
-from missionsim.flight.law import RodLaw, laws_of
+from collections.abc import Sequence
+
+from missionsim.flight.law import Law, RodLaw, laws_of
 from missionsim.flight.laws.own import PythonLaw
 from missionsim.mission.doubts import flight_conditions
 from missionsim.mission.model import Mission
 from missionsim.mission.section import Scope
+from missionsim.mission.spacecraft import Sensor
 from missionsim.plant.gauges import BATTERY_GAUGE, EPHEMERIS, gauge_units
 from missionsim.plant.sensors.base import SensorModel
+
+
+def being_read(mission: Mission, laws: Sequence[Law]) -> set[str]:
+    """Return the sensors and gauges that flight software reads while these laws run."""
+    return {*gauge_units(mission)} | {
+        name
+        for name, sensor in mission.spacecraft.sensors.items()
+        if _needs_no_law(sensor) or any(law.reads_sensor(sensor) for law in laws)
+    }
+
+
+def _needs_no_law(sensor: Sensor) -> bool:
+    """Return whether it is logged, or its reading is a signal by itself."""
+    return (isinstance(sensor, SensorModel) and sensor.logs) or "field" in sensor.makes
 
 
 def why_unread(target: str, scope: Scope) -> str | None:
@@ -14,13 +31,14 @@ def why_unread(target: str, scope: Scope) -> str | None:
     mission = scope.mission
     sensor = mission.spacecraft.sensors.get(target)
     if isinstance(sensor, SensorModel):
-        return _why_sensor_unread(target, sensor, mission)
+        return _why_sensor_unread(target, sensor, scope)
     if target in gauge_units(mission) and not _gauge_is_read(target, scope):
         return f"no law or on-board condition reads {target}"
     return None
 
 
-def _why_sensor_unread(name: str, sensor: SensorModel, mission: Mission) -> str | None:
+def _why_sensor_unread(name: str, sensor: SensorModel, scope: Scope) -> str | None:
+    mission = scope.mission
     if sensor.logs:
         return None if mission.ground.determination else "there is no ground.determination"
     failing = {getattr(entry, "target", None) for entry in mission.timeline if entry.enabled}
@@ -32,10 +50,22 @@ def _why_sensor_unread(name: str, sensor: SensorModel, mission: Mission) -> str 
             gives_way = other.hands_over and (other.has_blind_spots or other_name in failing)
             if not gives_way:
                 return f"flight software reads {other_name}, which comes first"
-    # The magnetometer's reading is a signal by itself.
-    if "field" in sensor.makes or any(law.reads_sensor(sensor) for law in laws_of(mission)):
+    if any(law.reads_sensor(sensor) for law in laws_of(mission)):
+        return None
+    if "field" in sensor.makes and _is_watched("measured_field", scope):
         return None
     return f"no law reads {name}"
+
+
+def _is_watched(signal: str, scope: Scope) -> bool:
+    """Return whether the ground, an actor, a requirement or flight software sees a reading."""
+    mission = scope.mission
+    return bool(
+        mission.ground.station_names
+        or mission.actors
+        or any(signal in rule.sentence for rule in mission.requirements)
+        or any(signal in test.signals for _, test in flight_conditions(scope))
+    )
 
 
 def _gauge_is_read(gauge: str, scope: Scope) -> bool:

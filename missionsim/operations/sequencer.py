@@ -88,7 +88,8 @@ class Sequencer:
         over = [engine.after(span_s), self._running[order].stop]
         while not any(event.processed for event in over):
             start_s, stamp_s, before_s = engine.now_s, self._clock_s, plant.rod_time_s
-            yield engine.simpy.any_of([*over, *map(engine.next, ("shed", "restore", "contact"))])
+            breaks = map(engine.next, ("shed", "restore", "contact", "contact_resumed"))
+            yield engine.simpy.any_of([*over, *breaks])
             driven_s, length_s = plant.rod_time_s - before_s, engine.now_s - start_s
             if isinstance(law, FixedDipole) and driven_s and length_s:
                 dipole = law.strength * engine.mission.designed.spacecraft.rods[law.rod].strength

@@ -86,22 +86,36 @@ class _Ramp(Continuous):
 class _Angle(Continuous):
     """The angle from a body axis to an inertial vector. `sense` is applied to its cosine."""
 
-    axis: Triple
+    axis: Formula
     toward: Formula
     sense: Callable[[Array], Array] = np.positive
 
+    def _cosines(self, samples: Samples) -> Array:
+        return cosines(samples.attitude, self.axis(samples), self.toward(samples))
+
     def __call__(self, samples: Samples) -> Array:
-        return np.arccos(self.sense(cosines(samples.attitude, self.axis, self.toward(samples))))
+        return np.arccos(self.sense(self._cosines(samples)))
 
     def turning_times(self, rows: Samples) -> Array:
         rate = rows.trace["rate"]
-        return turning_times(rows.t, rows.attitude, rate, self.axis, self.toward(rows))
+        times = turning_times(rows.t, rows.attitude, rate, self.axis(rows), self.toward(rows))
+        if self.sense is not np.abs:
+            return times
+        # The angle to a line, either way along it, also peaks at a right angle.
+        cosine = self._cosines(rows)
+        i = np.flatnonzero(cosine[:-1] * cosine[1:] < 0)
+        parts = cosine[i] / (cosine[i] - cosine[i + 1])
+        return np.append(times, rows.t[i] + parts * (rows.t[i + 1] - rows.t[i]))
+
+
+def _fixed(axis: Triple) -> Formula:
+    return lambda samples: np.broadcast_to(np.array(axis, float), (len(samples.t), 3))
 
 
 def _axis_error(mission: Mission) -> Formula:
     craft = mission.spacecraft
     sense = {"either": np.abs, "normal": np.positive, "antinormal": np.negative}[craft.axis_sense]
-    return _Angle(craft.spin_axis, lambda samples: samples.sky("normal"), sense)
+    return _Angle(_fixed(craft.spin_axis), lambda samples: samples.sky("normal"), sense)
 
 
 def _through_the_air(samples: Samples) -> Array:
@@ -126,7 +140,7 @@ def _motion(mission: Mission) -> Iterator[Entry]:
     for name, boresight in mission.spacecraft.boresights.items():
         for target, (words, toward) in targets.items():
             info = SignalInfo(f"From this boresight to the {words}.", "deg")
-            yield f"{name}.{target}_angle", info, _Angle(boresight, toward)
+            yield f"{name}.{target}_angle", info, _Angle(_fixed(boresight), toward)
 
 
 def _flight(mission: Mission) -> Iterator[Entry]:
@@ -156,8 +170,11 @@ def _flight(mission: Mission) -> Iterator[Entry]:
         yield _placed("wheel_power", "W", "The wheels' load.")
     for name, info in given.items():
         yield name, info, _traced(info.place or "")
+    if "goal" in made:
+        doc = "First axis of `point` to its true target; else NaN."
+        error = _Angle(lambda samples: samples.goal[:3].T, lambda samples: samples.goal[3:].T)
+        yield "pointing_error", SignalInfo(doc, "deg", place="goal", sampled=True), error
     for name, source, unit, doc in (
-        ("pointing_error", "goal", "deg", "First axis of `point` to its true target; else NaN."),
         ("attitude_error", "goal", "deg", "The whole turn from the true goal; else NaN."),
         ("attitude_estimate_error", "attitude", "deg", "Estimate to truth; NaN with none."),
         ("azimuth_estimate_error", "attitude", "deg", "The part of that about the spin axis."),

@@ -42,15 +42,15 @@ TRACK_POINTS, ORBIT_STEP_S = 12_000, 60.0
 class Simulation:
     """It can be paused, and given more entries of the timeline while it is.
 
-    A `brief` one keeps no telemetry or track. The blocks that `observe` gets have the state in
-    which each event of a `watched` kind happened.
+    With `verdicts_only` it keeps no telemetry or track. The blocks that `observe` gets have the
+    state in which each event of a `watched` kind happened.
     """
 
     def __init__(
         self,
         mission: Mission,
         observe: Callable[[Block], None],
-        brief: bool,
+        verdicts_only: bool,
         watched: Collection[str],
     ) -> None:
         self.engine = engine = Engine(mission, watched)
@@ -78,9 +78,9 @@ class Simulation:
         self._observers: list[Sampler | AttitudeLog | Accounts] = [self.accounts]
         if self._truth:
             self._observers.append(self._truth)
-        if not brief:
+        if not verdicts_only:
             self._observers += [self._samples, self._track]
-        if mission.output.ccsds and not brief:
+        if mission.output.ccsds and not verdicts_only:
             self._observers += [self._orbit, self._attitude]
 
     def _actors(
@@ -123,12 +123,13 @@ class Simulation:
         self.director.close()
         return _scored(self.engine, self._truth) if self._truth else tuple(self.engine.events)
 
-    def stays_in_orbit(self) -> bool:
-        """Return whether it is sure that the rest of the run would bring no re-entry."""
+    def rest_is_safe(self) -> bool:
+        """Return whether the rest of the run can bring no re-entry, and no debt of energy."""
         engine = self.engine
         mission = engine.mission
         storms = any(isinstance(entry, DensityStorm) for entry in mission.timeline)
-        if mission.spacecraft.thrusters or storms:
+        array_alone = mission.power.array and not mission.power.battery
+        if mission.spacecraft.thrusters or storms or array_alone:
             return False
         altitude = mission.environment.reentry_altitude
         starts_s = np.arange(engine.now_s, engine.end_s, engine.world.chunk_s)

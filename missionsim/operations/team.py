@@ -100,8 +100,8 @@ class Team:
         while not los.processed:
             link = self._link_to(contact.station)
             if link is Link.TWO_WAY:
+                yield from self._contact(contact, los, "contact_resumed" if heard else "contact")
                 heard = True
-                yield from self._contact(contact, los)
             elif link is Link.UP_ONLY:
                 self._computer.bus.set_hailed(True)
                 yield from self._while_link_is(link, contact, los, [self._command(contact)])
@@ -134,13 +134,13 @@ class Team:
             if process.is_alive:
                 process.interrupt()
 
-    def _contact(self, contact: Contact, los: simpy.Event) -> Procedure:
+    def _contact(self, contact: Contact, los: simpy.Event, kind: str) -> Procedure:
         engine = self._engine
         recorder = self._computer.recorder
         before = recorder.downlinked
         self._listen()
         assert self.heard
-        engine.log("team", "contact", contact.station, values=self.heard.values)
+        engine.log("team", kind, contact.station, values=self.heard.values)
         self._set_linked(True)
         jobs = (self._housekeeping(), self._downlink(contact), self._command(contact))
         yield from self._while_link_is(Link.TWO_WAY, contact, los, jobs)

@@ -4,7 +4,7 @@ import math
 
 from missionsim.compiled.records import Record
 from missionsim.compiled.rotations import angle, angle_of, between, to_inertial
-from missionsim.compiled.vectors import dot, norm, quaternion, row, sub, vector
+from missionsim.compiled.vectors import dot, norm, quaternion, row, store, sub, unit, vector
 from missionsim.environment.table import vector_at
 from missionsim.flight.laws.point import aim, miss
 
@@ -12,14 +12,16 @@ from missionsim.flight.laws.point import aim, miss
 def monitor(truth: Record, sky: Record, io: Record, own: Record) -> None:
     """Only requirements and plots see these."""
     q = quaternion(truth.attitude)
-    truth.pointing_error = truth.attitude_error = math.nan
+    truth.attitude_error = math.nan
+    store(truth.goal[0], unit(row(io.goal_axes, 0)))
+    store(truth.goal[1], (math.nan, math.nan, math.nan))
     if io.goal_set:
         r, v, sun = (
             vector(truth.position),
             vector_at(sky.velocity, truth.u),
             vector_at(sky.sun, truth.u),
         )
-        truth.pointing_error = angle(to_inertial(q, row(io.goal_axes, 0)), aim(io, 0, r, v, sun))
+        store(truth.goal[1], unit(aim(io, 0, r, v, sun)))
         truth.attitude_error = angle_of(miss(io, q, r, v, sun))
     if math.isnan(io.rate_size):
         truth.rate_estimate_error = math.nan

@@ -32,7 +32,7 @@ TRUTH = layout(
     energy_lost=(),
     propellant_used=(),
     # From `monitor`.
-    pointing_error=(),
+    goal=(2, 3),  # The first body axis of `point`, and the unit vector to its true target.
     attitude_error=(),
     attitude_estimate_error=(),
     azimuth_estimate_error=(),

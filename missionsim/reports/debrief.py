@@ -9,7 +9,7 @@ from missionsim.operations.events import Event
 from missionsim.operations.signals import scope_of
 from missionsim.rehearsal import Rehearsal
 from missionsim.reports.document import Chapter, Document, Part
-from missionsim.reports.lanes import between
+from missionsim.reports.lanes import between, brownouts
 from missionsim.reports.matrix import as_tree, figures, grounds
 from missionsim.reports.passes import passes_of, reading
 from missionsim.reports.text import elapsed, figure, verdict_word
@@ -25,9 +25,10 @@ TRUTHS = {
 
 def debrief(rehearsal: Rehearsal, result: Result) -> Document:
     events, actions, left_s = result.events, rehearsal.actions, rehearsal.now_s
+    hidden = between(events, "fault", "fault_end", result.end_s) + brownouts(result)
     faults = [
         [name, elapsed(start_s), elapsed(stop_s) if stop_s < result.end_s else "the end"]
-        for start_s, stop_s, name in between(events, "fault", "fault_end", result.end_s)
+        for start_s, stop_s, name in sorted(hidden)
     ]
     losses = [[e.detail, elapsed(e.t_s), ""] for e in events if e.event == "upload_lost"]
     verdicts = [
@@ -49,7 +50,7 @@ def debrief(rehearsal: Rehearsal, result: Result) -> Document:
         "What was hidden": Part(
             "", ["Fault", "From", "To"], faults + losses, "There was no fault."
         ),
-        "What you saw": Part("", ["Pass", "AOS", "Quantity", "Shown", "True"], seen, "No pass."),
+        "What you saw": Part("", ["Pass", "At", "Quantity", "Shown", "True"], seen, "No pass."),
         "What you did": Part(
             "", ["At", "Action"], [[elapsed(t), a] for t, a in actions], "Nothing."
         ),
@@ -62,7 +63,10 @@ def debrief(rehearsal: Rehearsal, result: Result) -> Document:
 def _beside(
     rehearsal: Rehearsal, result: Result, number: int, t_s: float, contacts: list[Event]
 ) -> list[list[str]]:
+    """Return the rows of a pass: at its first contact if the operator saw that, or else at AOS."""
     signals = scope_of(result.mission).signals
+    contacts = [contact for contact in contacts if contact.t_s <= rehearsal.now_s]
+    t_s = contacts[0].t_s if contacts else t_s
 
     def true(name: str) -> str:
         series = result.envelopes[name]

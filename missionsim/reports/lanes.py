@@ -30,6 +30,11 @@ def between(events: Sequence[Event], opens: str, closes: str, end_s: float) -> l
     )
 
 
+def brownouts(result: Result) -> list[Bar]:
+    bars = between(result.events, "brownout", "brownout_end", result.end_s)
+    return [(start_s, stop_s, "brown-out") for start_s, stop_s, _ in bars]
+
+
 def joined(bars: Iterable[Bar], gap_s: float) -> list[Bar]:
     merged: list[Bar] = []
     for start_s, stop_s, label in sorted(bars):
@@ -67,7 +72,7 @@ def lanes(result: Result) -> list[dict[str, Any]]:
             else {}
         ),
         "Faults": between(events, "fault", "fault_end", end_s)
-        + [(a, b, "brown-out") for a, b, _ in between(events, "brownout", "brownout_end", end_s)]
+        + brownouts(result)
         + moments("watchdog", "protection"),
         "Violations": joined(broken, end_s / FINEST),
     }

@@ -57,7 +57,7 @@ class Always(Check):
 
     def _settled_at(self, t_s: Array) -> Array:
         """Return when the grace ends in the last stretch of `during` to start by each time."""
-        starts_s = np.array(self.applies.edges[::2] or [math.inf])
+        starts_s = np.array(self.meant.edges[::2] or [math.inf])
         stretches = np.maximum(np.searchsorted(starts_s, t_s, "right") - 1, 0)
         return starts_s[stretches] + (self.rule.grace or 0)
 

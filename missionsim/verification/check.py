@@ -12,7 +12,7 @@ from missionsim.mission.occurrence import Occurrence
 from missionsim.mission.requirements import Requirement
 from missionsim.mission.section import Scope
 from missionsim.mission.terms import SURE, Compare, Constant, Signal, Term, Test
-from missionsim.operations.events import OPENING, Event
+from missionsim.operations.events import CLOSING, OPENING, Event
 from missionsim.verification.cut_short import upper_limit
 from missionsim.verification.outcome import Panel
 from missionsim.verification.series import Series, Spans
@@ -105,6 +105,11 @@ class Check:
         #: When it applies. Where a NaN leaves that in doubt, it does.
         self.applies = Spans()
         self.surely_applied = False
+        #: The same, but that a stretch which the computer ends by going down lasts until it is
+        #: back. An outage must not wipe out a gap, a window or a time of grace.
+        self.meant = Spans()
+        self._names_a_mode = self._during is not None and "mode" in self._during.signals
+        self._applied_while_up = False
         #: By place in the log, whether it applied just before an event.
         self.applied_before: dict[int, bool] = {}
 
@@ -134,20 +139,35 @@ class Check:
         if not self.surely_applied:
             self.surely_applied = not self._during or bool(self._during.holds(steps).any())
         self.applies.observe(steps.t, applies)
+        self.meant.observe(steps.t, self._through_outages(steps, applies))
         return applies
+
+    def _through_outages(self, steps: Steps, applies: Any) -> Any:
+        """Return where it applies, or did as the computer went down."""
+        if not self._names_a_mode:
+            return applies
+        up = steps["computer_on"] > 0
+        kept = applies
+        if not up.all():
+            last_up = np.maximum.accumulate(np.where(up, np.arange(len(up)), -1))
+            kept = np.where(last_up >= 0, applies[last_up], self._applied_while_up)
+        self._applied_while_up = bool(kept[-1])
+        return applies | kept
 
     def applied_at(self, place: int, event: Event) -> bool:
         """Return whether it applied at an event, which has this place in the log.
 
         An event happens in the state that held just before it. One that names the start of a state
-        counts in that one as well. One that speaks of an earlier moment is read at that moment.
+        counts in that one as well, and one that closes a pass in the state in which that ended. One
+        that speaks of an earlier moment is read at that moment.
         """
         if not self._during:
             return True
         if event.epoch_s is not None or place not in self.applied_before:
             return self.applies.covers(event.moment_s)
         opens = event.event in OPENING and self.applies.covers(event.t_s)
-        return self.applied_before[place] or opens
+        closes = event.event in CLOSING and self.applies.covers(event.t_s - INSTANT_S)
+        return self.applied_before[place] or opens or closes
 
     def occurrences(self, wanted: Occurrence, events: Sequence[Event]) -> list[int]:
         """Return the places in the log of the events of this name at which it applied."""
@@ -181,9 +201,15 @@ class Check:
         """
         if not self.surely_applied:
             return "inconclusive", "a NaN left it in doubt whether this ever applied"
-        cut_short = end_s < self.setting.duration_s - INSTANT_S
-        if cut_short and upper_limit(self._during, "elapsed") + needed_after_s > end_s:
+        last_s = upper_limit(self._during, "elapsed")
+        if end_s < self.setting.duration_s - INSTANT_S and last_s + needed_after_s > end_s:
             return "inconclusive", "the run was cut short"
+        died_in_it = self.meant.covers(end_s) and not self.applies.covers(end_s)
+        if died_in_it and last_s > self.applies.edges[-1]:
+            return (
+                "inconclusive",
+                "the computer went down in this mode, and was still down at the end",
+            )
         return "pass", ""
 
     def unjudged(self, reason: str) -> str:

@@ -32,7 +32,7 @@ def happens_once(occurrence: Occurrence) -> bool:
 
 def stays_met(test: Test) -> bool:
     """Return whether a statistic of the whole run, once met, is met however the run goes on."""
-    return all(
+    return _counts_reentries(test) or all(
         isinstance(part, Compare)
         and isinstance(part.measured, Aggregate)
         and part.measured.kind in _GROWING_STATISTICS
@@ -42,15 +42,18 @@ def stays_met(test: Test) -> bool:
     )
 
 
+def _counts_reentries(test: Test) -> bool:
+    """Return whether a statistic rests on `count(reentry)` alone."""
+    operands = (node.operand for node in test.walk() if isinstance(node, Aggregate))
+    return all(isinstance(x, Occurrence) and x.kind == "reentry" for x in operands)
+
+
 def asks_for_reentry(rule: Requirement, scope: Scope) -> bool:
     """Return whether a requirement can pass only if the spacecraft comes down."""
     if rule.statistic:
         test = rule.statistic.read(scope)
-        if not isinstance(test, Compare) or not isinstance(test.measured, Aggregate):
-            return False
-        counted = test.measured.operand
-        is_reentry = isinstance(counted, Occurrence) and counted.kind == "reentry"
-        return is_reentry and stays_met(test) and not test.holds({test.measured: 0.0})
+        none_counted = {node: 0.0 for node in test.walk() if isinstance(node, Aggregate)}
+        return _counts_reentries(test) and not test.holds(none_counted)
     wanted = rule.then or rule.eventually
     goal = wanted.read(scope) if wanted else None
     if isinstance(goal, Occurrence):

@@ -52,12 +52,11 @@ class Eventually(Check):
         if self._start_s > steps.t[-1] and self._start_s >= steps.stop_s:
             return
         confirmed_s = self.confirmed_at(self._test, self._start_s)
+        awaits_tick = self._true.awaits(self._start_s, confirmed_s, seen_s=steps.t[-1])
         self._holding_s = math.inf
         for begin_s, stop_s in self._true.from_time(self._search_s, confirmed_s):
             self._search_s = begin_s
             held_s = min(stop_s, steps.stop_s) - begin_s
-            is_old = begin_s == self._start_s and self._true.covers(begin_s - INSTANT_S)
-            awaits_tick = is_old and begin_s < confirmed_s > steps.t[-1]
             if held_s >= (self.rule.held_for or 0) - INSTANT_S and not awaits_tick:
                 self._met_s = begin_s
                 return

@@ -12,7 +12,7 @@ from missionsim.mission.terms import Signal, Term
 from missionsim.mission.units import parse_unit
 from missionsim.operations.events import Event
 from missionsim.verification.always import Always
-from missionsim.verification.check import Check, Setting, Steps
+from missionsim.verification.check import Check, Setting, Steps, Values
 from missionsim.verification.eventually import Eventually
 from missionsim.verification.outcome import Evidence, Outcome, Violation
 from missionsim.verification.probability import demand_met
@@ -58,6 +58,8 @@ class Judge:
         self._smooth: set[str] = set()
         self._setting = Setting(scope, duration_s, orbit_s, tick_s, self._envelope, resolution)
         self._checks = {r.id: _CHECKS[r.form](r, self._setting) for r in rules if r.form}
+        #: The envelopes that are evidence for a check, and so must show what that finds.
+        self._evidence = set(self._envelopes)
 
     @property
     def decided(self) -> bool:
@@ -81,7 +83,11 @@ class Judge:
             if not check.decided:
                 check.observe(steps.resolved(check.tests))
         for term, envelope in self._envelopes.values():
-            seen = steps.sparse if term.text in self._smooth else steps.resolved([term])
+            seen: Values = steps
+            if term.text in self._evidence:
+                seen = steps.resolved([term])
+            elif term.text in self._smooth:
+                seen = steps.sparse
             envelope.add(seen.t, term.value(seen))
 
     def finish(

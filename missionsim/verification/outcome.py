@@ -77,8 +77,8 @@ def overall(verdicts: Iterable[str]) -> str:
 
 
 def nothing_simulated(outcomes: Sequence[Outcome]) -> bool:
-    """Return whether there are requirements, and none has a check."""
-    return bool(outcomes) and not any(outcome.check for outcome in outcomes)
+    """Return whether there are requirements, but no check save waived ones that judged nothing."""
+    return bool(outcomes) and not any(o.check and o.unwaived != "inconclusive" for o in outcomes)
 
 
 def mission_verdict(outcomes: Sequence[Outcome], reservations: Collection[object] = ()) -> str:

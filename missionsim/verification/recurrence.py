@@ -12,7 +12,6 @@ from missionsim.mission.terms import Test
 from missionsim.mission.units import time_unit
 from missionsim.operations.events import Event
 from missionsim.verification.check import (
-    INSTANT_S,
     Check,
     Figures,
     Judgement,
@@ -48,7 +47,7 @@ class Every(Check):
         good = [e for e in self._counted(events) if e.t_s - e.moment_s <= (allowed_s or end_s)]
         times = sorted(e.moment_s for e in good)
         gaps: list[tuple[float, float]] = []
-        spans = [(a, min(b, end_s - (allowed_s or 0))) for a, b in self.applies.until(end_s)]
+        spans = [(a, min(b, end_s - (allowed_s or 0))) for a, b in self.meant.until(end_s)]
         if not any(b - a > every_s for a, b in spans):
             return Judgement("inconclusive", note=self.unjudged("it never applied for long enough"))
         for a, b in spans:
@@ -130,7 +129,7 @@ class Response(Check):
             if isinstance(answer, Occurrence):
                 places = answer.places_in(events)
                 return [(t_s, self._event_after_time(t_s, places, events)) for t_s in times]
-            return [(t_s, self._first_true(t_s, t_s, end_s)) for t_s in times]
+            return [(t_s, self._first_true(answer, t_s, end_s)) for t_s in times]
 
         triggers = self.occurrences(self._trigger, events)
         times = [events[i].t_s for i in triggers]
@@ -138,7 +137,7 @@ class Response(Check):
             places = answer.places_in(events)
             answers_s = [*(events[i].t_s for i in places), math.inf]
             return [(events[i].t_s, answers_s[bisect_right(places, i)]) for i in triggers]
-        return [(t, self._first_true(t, self.confirmed_at(answer, t), end_s)) for t in times]
+        return [(t, self._first_true(answer, t, end_s)) for t in times]
 
     def _event_after_time(self, t_s: float, places: list[int], events: Sequence[Event]) -> float:
         """Of events at the trigger's own instant, only those that found it true come after it."""
@@ -148,7 +147,8 @@ class Response(Check):
                 return events[places[i]].t_s
         return math.inf
 
-    def _first_true(self, t_s: float, confirmed_s: float, end_s: float) -> float:
-        if confirmed_s > end_s and self._answered.covers(t_s - INSTANT_S):
+    def _first_true(self, answer: Test, t_s: float, end_s: float) -> float:
+        confirmed_s = self.confirmed_at(answer, t_s)
+        if self._answered.awaits(t_s, confirmed_s, seen_s=end_s):
             return math.inf
         return next(self._answered.from_time(t_s, confirmed_s), (math.inf,))[0]

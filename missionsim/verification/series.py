@@ -90,6 +90,11 @@ class Spans:
             if edges[i] >= t_s or stop_s > confirmed_s:
                 yield max(edges[i], t_s), stop_s
 
+    def awaits(self, t_s: float, confirmed_s: float, seen_s: float) -> bool:
+        """Return whether a span from before this time is still open, and not yet confirmed."""
+        is_open = len(self.edges) % 2 == 1
+        return is_open and self.edges[-1] < t_s and confirmed_s > max(t_s, seen_s)
+
     def within(self, start_s: float, stop_s: float) -> list[tuple[float, float]]:
         """Return the parts of the spans that lie between two times."""
         later = self.from_time(start_s, start_s)

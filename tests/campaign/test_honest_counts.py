@@ -140,3 +140,23 @@ def test_flight_software_is_not_told_how_the_panels_were_mounted():
     (cells,) = (s for s in built.designed.spacecraft.sensors.values() if s.type == "sun_cells")
     assert built.power.array.panels[name].normal != approx(panel.normal, abs=0.01)
     assert cells.normals_in(built.designed)[0] == approx(panel.normal)
+
+
+def test_a_dispersion_that_changes_no_flight_shows_no_probability(quick):
+    still = "separation={attitude: [0, 0, 0, 1], rate: [1 deg/s, 0 deg/s, 0 deg/s]}"
+    (case,) = summary(
+        quick(STILL), 6, still, "campaign.dispersions={flight.queue: {choice: [8, 64]}}"
+    ).cases
+    assert len(set(case.inputs["flight.queue"])) == 2 and not case.varied
+
+
+def test_a_run_that_is_decided_early_still_runs_into_debt(quick):
+    (case,) = summary(
+        quick(),
+        1,
+        "duration=6 h",
+        "power={array: {power: 5 W}, loads: {bus: {power: 99 W}}}",
+        "separation.activation_delay=4 h",
+        "requirements=[{id: A, eventually: elapsed > 1 min}]",
+    ).cases
+    assert case.verdict == "inconclusive"

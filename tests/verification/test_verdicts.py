@@ -165,3 +165,9 @@ def test_an_event_that_names_the_start_of_a_state_counts_in_it(fly):
 def test_a_check_on_an_events_signal_says_how_much_went_unjudged(hourly):
     o = hourly([0] * 11, [fix(1, 1), fix(2, 1)], always="error <= 1 W")
     assert (o.verdict, o.note) == ("pass", "judged only at 2 moments, with up to 8 h unjudged")
+
+
+def test_a_waived_check_that_judged_nothing_is_nothing_simulated(hourly):
+    waived = {"always": "a < 7 W", "waiver": {"by": "A", "reason": "B"}}
+    assert mission_verdict([hourly([9, 9], **waived)]) == "pass"
+    assert mission_verdict([hourly([9, 9], **waived, during="a < 0 W")]) == "inconclusive"

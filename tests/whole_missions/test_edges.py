@@ -61,7 +61,7 @@ def test_what_ends_a_mode_was_true_in_it(satellite):
         CHARGE="always: state_of_charge > 0 %, during: mode == idle",
         CAUSE="whenever: state_of_charge <= 0 %, then: brownout, within: 1 s, during: mode == idle",
     )
-    assert verdicts(result) == ["fail", "pass"]
+    assert (verdicts(result)[0], measured(result)[1]) == ("fail", approx(0, abs=2e-6))
 
 
 def test_a_pass_rises_before_its_contact_starts(satellite):
@@ -101,6 +101,7 @@ def test_a_violation_starts_no_sooner_than_the_grace_ends(satellite):
         ("eventually: altitude < 400 km", "pass", "inconclusive"),
         ("eventually: altitude < 125 km", "pass", "pass"),
         ("statistic: count(reentry) >= 1", "pass", "pass"),
+        ("statistic: count(reentry) == 1", "pass", "pass"),
         ("statistic: count(reentry) >= 0", "pass", "inconclusive"),
         ("statistic: count(reentry) == 0", "fail", "fail"),
         ("whenever: separation, then: reentry, within: 1 h", "fail", "fail"),
@@ -151,3 +152,83 @@ def test_a_sail_comes_down_when_scipy_says(satellite, lowest_km):
     start = [6608e3, 0, 0, np.sqrt(3.986004418e14 / 6608e3)]
     expected = solve_ivp(slope, (0, 86400), start, events=down, rtol=1e-8, atol=1e-3).t[-1]
     assert result.end_s == approx(expected, rel=0.01)
+
+
+@pytest.mark.parametrize("altitude_km", [166, 168, 170, 172])
+def test_a_run_that_re_enters_has_reached_that_altitude(satellite, altitude_km):
+    start = f"orbit.sun_synchronous.altitude={altitude_km} km"
+    result = satellite(
+        *FALLING, start, A="eventually: altitude < 120 km", B="always: altitude > 119.99 km"
+    )
+    assert [(o.verdict, o.violations) for o in result.requirements] == [
+        ("pass", ()),
+        ("inconclusive", ()),
+    ]
+
+
+def test_a_reading_from_before_a_condition_does_not_answer_it(satellite):
+    result = satellite(
+        timeline=["at: 100.4 s, fault: dead, target: mag"],
+        A="whenever: elapsed >= 100.4 s, then: measured_field > 1 uT, within: 1 min",
+    )
+    assert verdicts(result) == ["fail"]
+
+
+#: The body turns steadily about x, in the plane of an equatorial orbit, and faster than that.
+SWEEPING = (
+    "duration=10 min",
+    "orbit={elements: {semi_major_axis: 42164 km, inclination: 0 deg}, gravity: point_mass}",
+    "separation={attitude: [0, -0.7071067811865476, 0, 0.7071067811865476], rate: [12 deg/s, 0 deg/s, 0 deg/s]}",
+    "flight.modes={look: {control: [{law: point, axis: z, toward: nadir}]}}",
+)
+
+
+@pytest.mark.parametrize(
+    ("condition", "width_deg"),
+    [
+        ("pointing_error < 0.5 deg", 1),
+        ("92 deg <= camera.nadir_angle <= 94 deg", 4),
+        ("abs(camera.nadir_angle - 93 deg) <= 1 deg", 4),
+        ("(camera.nadir_angle - 93 deg)^2 <= 1 deg^2", 4),
+        ("max(92 deg - pointing_error, pointing_error - 94 deg) <= 0 deg", 4),
+    ],
+)
+def test_a_band_narrower_than_a_step_is_found_however_it_is_written(
+    satellite, condition, width_deg
+):
+    # It starts on the nadir, and makes 20 turns against it less the orbit's 2.5 deg.
+    during = "during: 15 s <= elapsed < 585.2 s"
+    result = satellite(*SWEEPING, A=f"statistic: 'time({condition}) < 0 s', {during}")
+    assert measured(result) == approx([19 * width_deg / (12 - 360 / 86164)], rel=1e-3)
+
+
+def test_a_burn_may_stop_and_start_with_an_eclipse(satellite):
+    result = satellite(
+        "duration=4 h",
+        "orbit.sun_synchronous.local_time='12:00'",
+        "power={}",
+        "spacecraft.thrusters.jet={axis: x, thrust: 1 N, specific_impulse: 1e5 s, propellant: 1 kg}",
+        "flight.modes={up: {burn: {thrusters: [jet], when: not eclipse}}}",
+    )
+    assert times(result, "burn_end") == times(result, "umbra_entry")
+    assert np.diff(times(result, "umbra_entry")).min() > 3600
+
+
+def test_a_missed_pass_was_missed_while_in_view(satellite):
+    result = satellite(
+        "duration=4 h",
+        "ground={work: all, stations: {home: {latitude: 89 deg, longitude: 0 deg}}}",
+        timeline=["at: 0 s, fault: outage, target: home"],
+        A="statistic: count(contact_missed) == 0, during: in_view",
+    )
+    assert measured(result) == [len(times(result, "los"))] != [0]
+
+
+def test_a_mode_that_a_reset_ends_at_once_is_still_seen(satellite):
+    result = satellite(
+        "flight.modes.idle.next=[{to: work, when: 100 s < elapsed < 100.5 s}]",
+        "flight.after_reset=idle",
+        timeline=["at: when work starts, fault: reset"],
+        A="always: mode != work",
+    )
+    assert verdicts(result) == ["fail"]

@@ -152,6 +152,17 @@ def test_a_fault_in_a_horizon_sensor_changes_what_the_ground_finds(fly, fault):
         ([], "fault: reversed, target: rod", "never commanded"),
         ([], "fault: weak, target: wx, value: 0.5", "never commanded"),
         ([], "fault: dead, target: jet", "never commanded"),
+        (["flight={}"], "fault: dead, target: mag", "no law reads mag"),
+        (
+            ["flight.period=10 s"],
+            "fault: biased, target: gyro, value: 50 deg/s, for: 1 s",
+            "never read",
+        ),
+        (
+            ["flight={modes: {a: {}, b: {control: [{law: gyro_rate}]}}}"],
+            "fault: dead, target: gyro",
+            "never read",
+        ),
         ([], "fault: lost_upload", "nothing was sent"),
         (["separation.activation_delay=1 min"], "fault: reset", "not been activated"),
         (

@@ -6,6 +6,7 @@ For a longer hunt, set RANDOM_MISSIONS to a range of seeds, such as 0:3000.
 import json
 import os
 import signal
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -20,6 +21,8 @@ from missionsim.plant import plant
 from tests.whole_missions.random_missions import random_mission
 
 SEEDS = range(*map(int, os.environ.get("RANDOM_MISSIONS", "0:40").split(":")))
+#: One that is chaotic, and one in which a burn starts and stops with an eclipse.
+HARD_SEEDS = [1011, 1187]
 #: These follow from the rules of the simulation, so no mission may break one.
 INVARIANTS = {
     "dead bus": {"always": "powered or power <= 0 W"},
@@ -46,7 +49,7 @@ def hang_is_an_error():
         raise TimeoutError("the run does not end")
 
     signal.signal(signal.SIGALRM, give_up)
-    signal.alarm(600)
+    signal.alarm(300)
     yield
     signal.alarm(0)
 
@@ -59,10 +62,10 @@ def loaded(tree, folder):
 def logged_s(result, opens, closes, subject=None):
     """Return the time from each event of one kind to the next of another, by the log alone."""
     events = [
-        e for e in result.events if e.event in (opens, closes) and subject in (None, e.subject)
+        e for e in result.events if e.event in (*opens, closes) and subject in (None, e.subject)
     ]
     times = [*(e.t_s for e in events), result.end_s]
-    return sum(b - a for e, (a, b) in zip(events, pairwise(times), strict=True) if e.event == opens)
+    return sum(b - a for e, (a, b) in zip(events, pairwise(times), strict=True) if e.event in opens)
 
 
 def run_with_shortest_step(mission, monkeypatch):
@@ -81,6 +84,11 @@ def run_with_shortest_step(mission, monkeypatch):
     return result, spans[np.searchsorted(spans.cumsum(), 0.1 * spans.sum())]
 
 
+def tick_in(unit, mission):
+    """What a threshold sets off may come a tick sooner or later."""
+    return mission.flight.period / parse_unit(unit)[0] if unit in ("s", "min", "h") else 0
+
+
 def run_with_step(mission, step_s, monkeypatch):
     usual = plant.body_record
 
@@ -94,10 +102,10 @@ def run_with_step(mission, step_s, monkeypatch):
         return missionsim.run(mission)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", sorted({*SEEDS, *HARD_SEEDS}))
 def test_a_random_mission(seed, tmp_path, monkeypatch):
     tree = random_mission(seed)
-    drawn = [rule["id"] for rule in tree["requirements"]]
+    drawn = len(tree["requirements"])
     tree["requirements"] += [{"id": name, **check} for name, check in (INVARIANTS | TOTALS).items()]
     mission = loaded(tree, tmp_path)
     result, step_s = run_with_shortest_step(mission, monkeypatch)
@@ -110,26 +118,28 @@ def test_a_random_mission(seed, tmp_path, monkeypatch):
         supplied_j = found["made"].measured + battery.initial * battery.capacity
         assert found["used"].measured <= supplied_j + 1e-3
     assert found["first"].measured == approx(
-        logged_s(result, "mode", "mode_end", "first"), abs=1e-6
+        logged_s(result, ["mode"], "mode_end", "first"), abs=1e-6
     )
-    assert found["linked"].measured == approx(logged_s(result, "contact", "contact_end"), abs=1e-6)
+    assert found["linked"].measured == approx(
+        logged_s(result, ["contact", "contact_resumed"], "contact_end"), abs=1e-6
+    )
     for outcome in result.requirements:
         if outcome.evidence.applies is not None and "whenever" not in outcome.check:
             for v in outcome.violations:
                 assert any(a <= v.start_s <= v.stop_s <= b for a, b in outcome.evidence.applies)
 
-    halved = run_with_step(mission, step_s / 2, monkeypatch)
-    for fine in halved.requirements:
-        coarse = found[fine.id]
-        if fine.id in drawn and fine.verdict != coarse.verdict:
-            # What a threshold sets off may come a tick sooner or later.
-            tick = (
-                mission.flight.period / parse_unit(coarse.unit)[0]
-                if coarse.unit in ("s", "h")
-                else 0
-            )
-            margins = [abs(o.margin) for o in (coarse, fine) if o.margin is not None]
-            assert min(margins) <= STEP_ERROR * abs(coarse.limit) + tick, (coarse, fine)
+    finer = cache(lambda times: run_with_step(mission, step_s / times, monkeypatch).requirements)
+    for i, coarse in enumerate(result.requirements[:drawn]):
+        pair = (coarse, finer(2)[i])
+        # Whether a last trigger is still waiting as the run ends has no margin to show for it.
+        is_waiting = any("had no answer" in o.note and o.verdict == "inconclusive" for o in pair)
+        if coarse.verdict == pair[1].verdict or is_waiting:
+            continue
+        margin = min(abs(o.margin) for o in pair if o.margin is not None)
+        if margin > STEP_ERROR * abs(coarse.limit) + tick_in(coarse.unit, mission):
+            # A tumble can be chaotic. Then still finer steps differ as much among themselves.
+            margins = [finer(times)[i].margin for times in (2, 3, 4, 6, 8)]
+            assert None in margins or margin <= np.ptp(margins), pair
 
     if seed % 4 == 0:
         missionsim.save(result, tmp_path / "out")

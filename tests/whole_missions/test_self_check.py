@@ -134,3 +134,19 @@ def test_an_internal_error_has_a_status_of_its_own(monkeypatch, tmp_path, capsys
     with pytest.raises(SystemExit) as stopped:
         main.main()
     assert (stopped.value.code, "internal error" in capsys.readouterr().err) == (3, True)
+
+
+def test_a_slew_from_rest_with_no_momentum_in_all_is_in_balance(satellite):
+    result = satellite(
+        "duration=1 h",
+        "separation.rate=[0 deg/s, 0 deg/s, 0 deg/s]",
+        "spacecraft.wheels.wx.axis=[1, 0.3, 0.2]",
+        "flight.modes={a: {control: [{law: point, attitude: [0.1, 0.2, 0.3, 1]}, {law: wheel_pd, stiffness: 0.02 N m, damping: 0.2 N m s}]}}",
+    )
+    assert broken(result) == []
+
+
+def test_with_no_battery_nothing_is_used_before_it_is_made(satellite):
+    late = ["at: 0 s, fault: weak, target: array, value: 1 %, for: 1 min"]
+    result = satellite("power.battery=null", "power.array.power=50 W", timeline=late)
+    assert broken(result) == ["energy"]

@@ -189,3 +189,46 @@ def test_a_burn_stops_when_its_condition_loses_its_value(satellite):
         timeline=["at: 30 s, fault: dead, target: ephemeris"],
     )
     assert times(result, "burn_end") == [31]
+
+
+@pytest.mark.parametrize(
+    "check",
+    [
+        "every: 150 s, event: contact",
+        "statistic: count(contact) >= 1, over: 150 s, whole_windows: true",
+        "always: data_latency < 150 s, grace: 100 s",
+    ],
+)
+def test_resets_do_not_hide_a_silence(satellite, check):
+    faults = ["at: 250 s, fault: outage, target: cadence", "at: 290 s, every: 90 s, fault: reset"]
+    result = satellite(CONTACTS, timeline=faults, A=f"{check}, during: mode == idle")
+    assert verdicts(result) == ["fail"]
+
+
+@pytest.mark.parametrize(
+    ("check", "verdict"),
+    [
+        ("every: 150 s, event: contact, during: mode == idle", "fail"),
+        ("always: rate < 9 deg/s, during: mode == idle", "inconclusive"),
+        ("statistic: mean(power) > 1 W, during: mode == idle", "inconclusive"),
+        ("always: rate < 9 deg/s, during: mode == idle and elapsed < 100 s", "pass"),
+    ],
+)
+def test_a_spacecraft_that_dies_in_a_mode_has_not_passed_it(satellite, check, verdict):
+    assert verdicts(satellite(CONTACTS, "power.battery.capacity=2000 J", A=check)) == [verdict]
+
+
+def test_a_pass_has_one_contact_however_often_its_link_returns(satellite):
+    result = satellite(CONTACTS, timeline=["at: 5 s after each contact, fault: reset"])
+    assert times(result, "contact") == [100, 200, 300, 400, 500]
+    assert times(result, "contact_resumed") == [106, 206, 306, 406, 506]
+
+
+def test_a_brownout_does_not_free_a_stuck_valve(satellite):
+    result = satellite(
+        *("flight.start=work", "flight.after_reset=idle"),
+        *("power.array.power=8 W", "power.battery.capacity=500 J"),
+        timeline=["at: 1 s, fault: stuck, target: jet"],
+        A="always: thrusting, during: powered",
+    )
+    assert times(result, "brownout_end") and verdicts(result) == ["pass"]
