@@ -124,19 +124,19 @@ class MoreRows(Samples):
     """Rows, with others added at these times inside their steps."""
 
     def __init__(self, rows: Samples, t_s: Array) -> None:
-        self._rows = rows
+        self.original = rows
         self._added = InsideSteps(rows, t_s)
         self._positions = self._added.steps + 1 + np.arange(len(t_s))
-        self._original = np.ones(len(rows.t) + len(t_s), bool)
-        self._original[self._positions] = False
+        self._is_original = np.ones(len(rows.t) + len(t_s), bool)
+        self._is_original[self._positions] = False
         super().__init__(rows.sources, {"t": self._merged(rows.t, t_s)})
 
     def _compute(self, name: str) -> Array:
-        return self._merged(self._rows[name], self._added[name])
+        return self._merged(self.original[name], self._added[name])
 
     def _merged(self, original: Array, added: Array) -> Array:
-        values = np.empty(len(self._original))
-        values[self._original] = original
+        values = np.empty(len(self._is_original))
+        values[self._is_original] = original
         values[self._positions] = added
         return values
 
@@ -196,6 +196,13 @@ class Block:
                 added_us = np.unique(np.concatenate([added_us, *turns_us]))
                 rows = MoreRows(self._rows, added_us / 1e6)
         return Block(rows, self.events, self.before_events)
+
+    def middles(self, term: Term) -> Array:
+        """Return a term in the middle of each step, which is how to weight a continuous one."""
+        if not self._continuous(term.walk()):
+            return term.value(self)
+        rows = self._rows.original if isinstance(self._rows, MoreRows) else self._rows
+        return term.value(InsideSteps(rows, 0.5 * (self.t + self._rows.t[1:])))
 
     def _can_turn(self, comparison: Compare) -> bool:
         """Return whether a comparison can change its truth inside a step."""

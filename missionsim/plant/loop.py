@@ -169,6 +169,25 @@ def outside_band(value: float, low: float, high: float) -> bool:
     return not (low <= value <= high or (math.isnan(value) and math.isnan(low)))
 
 
+@inlined
+def segment_now(clock: Record, table: Any, truth: Record) -> Record:
+    """Return the environment's segment for the time of the motion, and set the place in it."""
+    place = (clock.now_us - clock.table_us) * 1e-6 * (1 / SEGMENT_S)
+    index = np.uint32(place)  # An unsigned index is never tested for a minus sign.
+    truth.u = place - index
+    return table[index]
+
+
+@tight_kernel
+def call_between_steps(routines: Any, clocks: Any, table: Any, truths: Any, ios: Any) -> None:
+    """Call routines like those of a step, at the end of the last one and with no tick."""
+    truth = truths[0]
+    sky = segment_now(clocks[0], table, truth)
+    truth.at_tick = 0.0
+    for i in range(len(routines)):
+        call(routines[i, 0], (truth, sky, ios[0], routines[i, 1]))
+
+
 @tight_kernel
 def advance(
     until_us: int,
@@ -201,9 +220,7 @@ def advance(
         is_open = clock.step_end_us > clock.now_us
         if not is_open and (clock.rows >= max_rows or clock.now_us >= clock.table_end_us):
             return OUT_OF_ROOM
-        place = (clock.now_us - clock.table_us) * 1e-6 * (1 / SEGMENT_S)
-        sky = table[np.uint32(place)]  # An unsigned index is never tested for a minus sign.
-        truth.u = place - np.uint32(place)
+        sky = segment_now(clock, table, truth)
         if not is_open:
             resolved = open_step(records, routines, sky, duty)
             column = np.uint64(clock.rows)

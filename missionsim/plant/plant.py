@@ -116,6 +116,7 @@ class Plant:
             self._models = [_part(on_board_models, fields, TRUTH, SEGMENT, IO)]
             axis = {"spin_axis": mission.spacecraft.spin_axis}
             self._monitors = [_part(monitor, axis, TRUTH, SEGMENT, IO)]
+        self._error_calls = _calls(self._monitors)
         self.heading = Heading() if mission.spacecraft.thrusters else None
         if self.heading:
             self._monitors.append(Part(self.heading.address, self.heading.own))
@@ -333,14 +334,22 @@ class Plant:
     def _look_ahead(self, t_us: int) -> Array:
         """Return the board as it would be if the open step were cut at this time."""
         if not self.inside_step(t_us):
+            self._update_errors()
             return self._board
         state = (self._board, self._arrays[0].view(np.int64), self._arrays[4].view(np.int64))
         saved = [array.copy() for array in state]
         self.cut_step(t_us)
+        self._update_errors()
         board = self._board.copy()
         for array, before in zip(state, saved, strict=True):
             array[:] = before
         return board
+
+    def _update_errors(self) -> None:
+        """Bring the true goal, and the errors from it, to the time of the motion."""
+        if len(self._error_calls):
+            clock, *_, truth, io = self._arrays
+            loop.call_between_steps(self._error_calls, clock, self._chunk.segments, truth, io)
 
     def _run(self, until_us: int) -> int:
         return loop.advance(

@@ -54,6 +54,9 @@ class Steps(Values, Protocol):
     def resolved(self, expressions: Iterable[Term | Test]) -> "Steps":
         """Return it with steps split wherever these peak or turn inside one."""
 
+    def middles(self, term: Term) -> Array:
+        """Return a term in the middle of each step."""
+
 
 @dataclass(frozen=True)
 class Setting:

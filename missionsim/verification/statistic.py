@@ -156,7 +156,9 @@ class OverTime(Windowed):
                 value = a.operand.holds(steps)
                 known = value | a.operand.negated().holds(steps)
             elif isinstance(a.operand, Term):
-                value = a.operand.value(steps)
+                # A percentile, as of 100, must see the peaks, and those are at the steps' starts.
+                is_sum = a not in self._percentiles
+                value = steps.middles(a.operand) if is_sum else a.operand.value(steps)
                 known = np.isfinite(value)
             else:
                 continue

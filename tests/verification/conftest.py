@@ -25,6 +25,9 @@ class Steps(dict):
     def resolved(self, expressions):
         return self
 
+    def middles(self, term):
+        return term.value(self)
+
 
 @pytest.fixture(scope="session")
 def judge():

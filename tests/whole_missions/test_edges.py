@@ -232,3 +232,20 @@ def test_a_mode_that_a_reset_ends_at_once_is_still_seen(satellite):
         A="always: mode != work",
     )
     assert verdicts(result) == ["fail"]
+
+
+def test_an_event_between_steps_finds_the_target_where_it_then_is(satellite):
+    laws = "{law: point, axis: z, toward: nadir}, {law: wheel_pd, stiffness: 0.05 N m, damping: 0.3 N m s}"
+    settings = ("duration=20 min", f"flight.modes={{look: {{control: [{laws}]}}}}")
+    checks = {
+        name: f"always: {name} < 1 deg, grace: 10 min"
+        for name in ("pointing_error", "attitude_error")
+    }
+    plain = satellite(*settings, **checks)
+    busy = satellite(*settings, "ground.cadence={every: 60.45 s, length: 9 s}", **checks)
+    # In the 0.45 s since a step began, the nadir has moved by 0.026 deg.
+    assert measured(busy) == approx(measured(plain), abs=1e-4)
+
+
+def test_the_mean_of_a_ramp_is_its_middle(satellite):
+    assert measured(satellite(A="statistic: mean(elapsed) < 1 s")) == approx([300], rel=1e-12)
