@@ -180,3 +180,10 @@ def test_sds4_loses_and_regains_its_pointing():
     result = flown("sds4", "dead-wheel")
     assert highest(result, "pointing_error", 10, 13) > 10
     assert highest(result, "pointing_error", 13.2, 48) < 0.5
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(20))
+def test_the_drm_passes_whatever_the_seed(fly, seed):
+    result = fly(seed=seed)
+    assert (result.verdict, result.warnings) == ("pass", ())
