@@ -210,6 +210,17 @@ def schema(
     )
 
 
+def _run_command() -> None:
+    try:
+        app()
+    except SystemExit as stop:
+        # Typer takes any EOFError for the end of a user's input, and exits with 1.
+        cause = stop.__context__ and stop.__context__.__cause__
+        if isinstance(cause, EOFError):
+            raise cause from None
+        raise
+
+
 def main() -> None:
     # Imports make a million objects that last, and the usual collector would go over them often.
     gc.set_threshold(100_000)
@@ -218,7 +229,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):  # A terminal may lack a letter that a user wrote.
             stream.reconfigure(errors="replace")
     try:
-        app()
+        _run_command()
     except (InputError, OSError) as error:
         lines = str(error).split("\n")
         more = [f"and {len(lines) - MAX_ERRORS} more"] * (len(lines) > MAX_ERRORS)

@@ -187,13 +187,15 @@ class Block:
         if not (names := self._continuous(nodes)):
             return self
         added_us, rows = self._peaks(names)
-        # A function's operands come after it in a walk, and have to be resolved before it.
-        stages = [_kinks(node) for node in reversed(nodes) if isinstance(node, Apply)]
-        stages.append([node for node in dict.fromkeys(nodes) if isinstance(node, Compare)])
-        for comparisons in stages:
-            turns_us = [self._turns(c, rows) for c in comparisons if self._can_turn(c)]
+        # A function's operands come after it in a walk, and have to be resolved before it. Both
+        # sides of a kink get a row, since a quotient jumps there.
+        stages = [(_kinks(node), (-1, 0)) for node in reversed(nodes) if isinstance(node, Apply)]
+        comparisons = [node for node in dict.fromkeys(nodes) if isinstance(node, Compare)]
+        for tests, shifts_us in (*stages, (comparisons, (0,))):
+            turns_us = [self._turns(test, rows) for test in tests if self._can_turn(test)]
             if any(map(len, turns_us)):
-                added_us = np.unique(np.concatenate([added_us, *turns_us]))
+                new_us = np.add.outer(np.concatenate(turns_us), shifts_us).ravel()
+                added_us = self._between_rows(np.append(added_us, new_us))
                 rows = MoreRows(self._rows, added_us / 1e6)
         return Block(rows, self.events, self.before_events)
 
@@ -214,14 +216,19 @@ class Block:
         names = (node.name for node in nodes if isinstance(node, Signal))
         return frozenset(name for name in names if isinstance(formulas.get(name), Continuous))
 
+    def _between_rows(self, times_us: Array) -> Array:
+        """Return those of these times that no row has, in order and once each."""
+        times_us = np.unique(times_us)
+        t = self._rows.t
+        return times_us[t[np.searchsorted(t, times_us / 1e6)] != times_us / 1e6]
+
     def _peaks(self, names: frozenset[str]) -> tuple[Array, Samples]:
         """Return the microseconds at which these signals peak, and the rows with those added."""
         if names not in self._with_peaks:
             rows = self._rows
             formulas = [rows.sources.formulas[name] for name in names]
             times = [f.turning_times(rows) for f in formulas if isinstance(f, Continuous)]
-            peaks_us = np.unique(np.rint(np.concatenate(times) * 1e6))
-            peaks_us = peaks_us[rows.t[np.searchsorted(rows.t, peaks_us / 1e6)] != peaks_us / 1e6]
+            peaks_us = self._between_rows(np.rint(np.concatenate(times) * 1e6))
             more = MoreRows(rows, peaks_us / 1e6) if len(peaks_us) else rows
             self._with_peaks[names] = peaks_us, more
         return self._with_peaks[names]
@@ -268,8 +275,8 @@ def _kinks(term: Apply) -> list[Compare]:
     """Return comparisons that turn wherever a function may turn back though its operands do not."""
     if term.function in ("min", "max"):
         return [Compare(a, ">", b) for a, b in combinations(term.operands, 2)]
-    if term.function in ("abs", "^"):
-        return [Compare(term.operands[0], ">", Constant("0", term.dimension, None, 0.0))]
+    if term.function in ("abs", "^", "*", "/"):
+        return [Compare(a, ">", Constant("0", a.dimension, None, 0.0)) for a in term.operands]
     return []
 
 

@@ -8,7 +8,7 @@ from missionsim.mission.flight import OFF, LawSettings, Mode
 from missionsim.operations.commands import Order
 from missionsim.operations.engine import COMPUTER_RANK, Engine, Procedure
 from missionsim.operations.power import PowerBus
-from missionsim.operations.readers import being_read
+from missionsim.operations.readers import read_with_no_law
 from missionsim.operations.recorder import Recorder
 from missionsim.operations.sequencer import Sequencer
 from missionsim.plant.gauges import gauge_units
@@ -38,6 +38,7 @@ class Computer:
         #: The readings of each sensor and gauge up to the tick `_counted_us`.
         self._ticks_read = dict.fromkeys([*mission.spacecraft.sensors, *gauge_units(mission)], 0)
         self._counted_us = 0
+        self._always_read = read_with_no_law(engine.scope)
         self._being_read: set[str] = set()
         self.set_clock(0.0, 0.0)
 
@@ -176,7 +177,9 @@ class Computer:
         self._ticks_read = {name: self.ticks_read(name) for name in self._ticks_read}
         self._counted_us = self._engine.plant.tick_us
         laws = [law for group in self._laws.values() for law in group if isinstance(law, Law)]
-        self._being_read = being_read(self._engine.mission, laws) if self.running else set()
+        sensors = self._engine.mission.spacecraft.sensors.items()
+        read = {name for name, sensor in sensors if any(law.reads_sensor(sensor) for law in laws)}
+        self._being_read = read | self._always_read if self.running else set()
 
     def ticks_read(self, name: str) -> int:
         """Return at how many ticks flight software has read a sensor or a gauge."""

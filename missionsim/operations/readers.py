@@ -1,29 +1,22 @@
 """Whether anything reads a sensor or a gauge, so that a fault in it could matter."""
 
-from collections.abc import Sequence
-
-from missionsim.flight.law import Law, RodLaw, laws_of
+from missionsim.flight.law import RodLaw, laws_of
 from missionsim.flight.laws.own import PythonLaw
 from missionsim.mission.doubts import flight_conditions
-from missionsim.mission.model import Mission
 from missionsim.mission.section import Scope
-from missionsim.mission.spacecraft import Sensor
 from missionsim.plant.gauges import BATTERY_GAUGE, EPHEMERIS, gauge_units
 from missionsim.plant.sensors.base import SensorModel
 
 
-def being_read(mission: Mission, laws: Sequence[Law]) -> set[str]:
-    """Return the sensors and gauges that flight software reads while these laws run."""
-    return {*gauge_units(mission)} | {
+def read_with_no_law(scope: Scope) -> set[str]:
+    """Return the gauges, and the sensors that are logged or whose own reading is watched."""
+    field_is_watched = _is_watched("measured_field", scope)
+    return {*gauge_units(scope.mission)} | {
         name
-        for name, sensor in mission.spacecraft.sensors.items()
-        if _needs_no_law(sensor) or any(law.reads_sensor(sensor) for law in laws)
+        for name, sensor in scope.mission.spacecraft.sensors.items()
+        if isinstance(sensor, SensorModel)
+        if sensor.logs or ("field" in sensor.makes and field_is_watched)
     }
-
-
-def _needs_no_law(sensor: Sensor) -> bool:
-    """Return whether it is logged, or its reading is a signal by itself."""
-    return (isinstance(sensor, SensorModel) and sensor.logs) or "field" in sensor.makes
 
 
 def why_unread(target: str, scope: Scope) -> str | None:
@@ -52,7 +45,7 @@ def _why_sensor_unread(name: str, sensor: SensorModel, scope: Scope) -> str | No
                 return f"flight software reads {other_name}, which comes first"
     if any(law.reads_sensor(sensor) for law in laws_of(mission)):
         return None
-    if "field" in sensor.makes and _is_watched("measured_field", scope):
+    if name in read_with_no_law(scope):
         return None
     return f"no law reads {name}"
 

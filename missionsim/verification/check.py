@@ -14,6 +14,7 @@ from missionsim.mission.section import Scope
 from missionsim.mission.terms import SURE, Compare, Constant, Signal, Term, Test
 from missionsim.operations.events import CLOSING, OPENING, Event
 from missionsim.verification.cut_short import upper_limit
+from missionsim.verification.outages import Outages
 from missionsim.verification.outcome import Panel
 from missionsim.verification.series import Series, Spans
 
@@ -108,11 +109,11 @@ class Check:
         #: When it applies. Where a NaN leaves that in doubt, it does.
         self.applies = Spans()
         self.surely_applied = False
-        #: The same, but that a stretch which the computer ends by going down lasts until it is
-        #: back. An outage must not wipe out a gap, a window or a time of grace.
+        #: When it applies, or would have but for an outage of the computer.
         self.meant = Spans()
-        self._names_a_mode = self._during is not None and "mode" in self._during.signals
-        self._applied_while_up = False
+        self._outages = None
+        if self._during and "mode" in self._during.signals:
+            self._outages = Outages(self._during, self.scope)
         #: By place in the log, whether it applied just before an event.
         self.applied_before: dict[int, bool] = {}
 
@@ -141,21 +142,12 @@ class Check:
                 self.applied_before.update(zip(states.places, before.tolist(), strict=True))
         if not self.surely_applied:
             self.surely_applied = not self._during or bool(self._during.holds(steps).any())
+        meant = self._outages.bridged(steps, applies) if self._outages else applies
+        if self.rule.whole_windows:  # A window in which the computer was down is judged whole.
+            applies = meant
         self.applies.observe(steps.t, applies)
-        self.meant.observe(steps.t, self._through_outages(steps, applies))
+        self.meant.observe(steps.t, meant)
         return applies
-
-    def _through_outages(self, steps: Steps, applies: Any) -> Any:
-        """Return where it applies, or did as the computer went down."""
-        if not self._names_a_mode:
-            return applies
-        up = steps["computer_on"] > 0
-        kept = applies
-        if not up.all():
-            last_up = np.maximum.accumulate(np.where(up, np.arange(len(up)), -1))
-            kept = np.where(last_up >= 0, applies[last_up], self._applied_while_up)
-        self._applied_while_up = bool(kept[-1])
-        return applies | kept
 
     def applied_at(self, place: int, event: Event) -> bool:
         """Return whether it applied at an event, which has this place in the log.
@@ -207,8 +199,7 @@ class Check:
         last_s = upper_limit(self._during, "elapsed")
         if end_s < self.setting.duration_s - INSTANT_S and last_s + needed_after_s > end_s:
             return "inconclusive", "the run was cut short"
-        died_in_it = self.meant.covers(end_s) and not self.applies.covers(end_s)
-        if died_in_it and last_s > self.applies.edges[-1]:
+        if self._outages and self._outages.cuts_it_off:
             return (
                 "inconclusive",
                 "the computer went down in this mode, and was still down at the end",

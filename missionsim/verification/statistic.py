@@ -57,11 +57,6 @@ class Windowed(Check):
         self._envelopes: dict[Term, Envelope] = {}
         self._panels = panels_of(self.test, self._envelope)
 
-    @property
-    def _judged_time(self) -> Spans:
-        """A window in which the computer was down is still a whole one."""
-        return self.meant if self.rule.whole_windows else self.applies
-
     def _envelope(self, term: Term) -> Series:
         envelope = Envelope(self.setting.duration_s, self.setting.resolution)
         return self._envelopes.setdefault(term, envelope).series
@@ -76,7 +71,7 @@ class Windowed(Check):
             whole = length_us * np.arange(before_us // length_us + 1, now_us // length_us + 1)
             stops = np.union1d(whole, stops)
         else:
-            turns = _us([*self.applies.edges, *self.meant.edges])
+            turns = _us(self.applies.edges)
             moments_us = np.concatenate([moments_us, turns - 1, turns, turns + 1])
             ends = np.concatenate([moments_us, moments_us + length_us, [length_us]])
             stops = np.union1d(ends[(ends > before_us) & (ends <= now_us)], stops)
@@ -84,7 +79,7 @@ class Windowed(Check):
         return stops - length_us, stops
 
     def judge(self, starts_us: Any, stops_us: Any, values: dict[Any, Array]) -> None:
-        edges = _us(self._judged_time.edges)
+        edges = _us(self.applies.edges)
         opened = np.searchsorted(edges, starts_us, "right")
         turns = np.searchsorted(edges, stops_us) > opened
         judged = (
@@ -117,10 +112,10 @@ class Windowed(Check):
         if not windows and self.surely_applied and self.over == "run" and stays_met(self.test):
             verdict, note = "pass", ""  # No more of the run could have changed it.
         # Of a window, only the part in which the check applied can be broken.
-        broken = [span for a, b in windows for span in self._judged_time.within(a / 1e6, b / 1e6)]
+        broken = [span for a, b in windows for span in self.applies.within(a / 1e6, b / 1e6)]
         figures = self._worst.figures
         stop_s = figures.time_s or 0.0
-        judged = self._judged_time.within(0.0, stop_s)
+        judged = self.applies.within(0.0, stop_s)
         figures = replace(figures, time_s=judged[-1][1] if judged else stop_s)
         return Judgement(verdict, figures, note, broken, self._panels)
 

@@ -190,6 +190,8 @@ SWEEPING = (
         ("92 deg <= camera.nadir_angle <= 94 deg", 4),
         ("abs(camera.nadir_angle - 93 deg) <= 1 deg", 4),
         ("(camera.nadir_angle - 93 deg)^2 <= 1 deg^2", 4),
+        ("(camera.nadir_angle - 92 deg) * (camera.nadir_angle - 94 deg) <= 0 deg^2", 4),
+        ("1 deg / (camera.nadir_angle - 93 deg) >= 1", 2),
         ("max(92 deg - pointing_error, pointing_error - 94 deg) <= 0 deg", 4),
     ],
 )

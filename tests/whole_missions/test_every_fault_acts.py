@@ -163,6 +163,11 @@ def test_a_fault_in_a_horizon_sensor_changes_what_the_ground_finds(fly, fault):
             "fault: dead, target: gyro",
             "never read",
         ),
+        (
+            ["flight={modes: {a: {}, b: {control: [{law: bdot}]}}}"],
+            "fault: dead, target: mag",
+            "never read",
+        ),
         ([], "fault: lost_upload", "nothing was sent"),
         (["separation.activation_delay=1 min"], "fault: reset", "not been activated"),
         (

@@ -127,8 +127,12 @@ def test_a_tumbling_body_keeps_its_energy_for_days(satellite):
     assert energy == approx(energy[0], rel=1e-6)
 
 
-def test_an_internal_error_has_a_status_of_its_own(monkeypatch, tmp_path, capsys):
-    monkeypatch.setattr(Plant, "advance", lambda self, until_us: 1 / 0)
+@pytest.mark.parametrize("error", [ZeroDivisionError, EOFError])
+def test_an_internal_error_has_a_status_of_its_own(monkeypatch, tmp_path, capsys, error):
+    def advance(plant, until_us):
+        raise error
+
+    monkeypatch.setattr(Plant, "advance", advance)
     monkeypatch.setattr(sys, "argv", ["missionsim", "run", "cubesat", "--out", str(tmp_path)])
     monkeypatch.setattr(main.gc, "set_threshold", lambda _: None)
     with pytest.raises(SystemExit) as stopped:

@@ -212,10 +212,28 @@ def test_resets_do_not_hide_a_silence(satellite, check):
         ("always: rate < 9 deg/s, during: mode == idle", "inconclusive"),
         ("statistic: mean(power) > 1 W, during: mode == idle", "inconclusive"),
         ("always: rate < 9 deg/s, during: mode == idle and elapsed < 100 s", "pass"),
+        ("always: rate < 9 deg/s, during: mode == idle and rate_known", "inconclusive"),
+        (
+            "always: rate < 9 deg/s, during: mode == idle and (elapsed < 9 s or elapsed > 9 min)",
+            "inconclusive",
+        ),
+        ("always: rate < 9 deg/s, during: mode == idle and computer_on", "pass"),
+        ("every: 150 s, event: contact, during: mode == idle and elapsed > 400 s", "fail"),
+        ("every: 150 s, event: contact, during: mode == idle and elapsed < 350 s", "inconclusive"),
     ],
 )
 def test_a_spacecraft_that_dies_in_a_mode_has_not_passed_it(satellite, check, verdict):
     assert verdicts(satellite(CONTACTS, "power.battery.capacity=2000 J", A=check)) == [verdict]
+
+
+def test_a_whole_window_is_judged_whole_through_an_outage(satellite):
+    window = "over: 100 s, whole_windows: true, during: mode == idle"
+    result = satellite(
+        timeline=["at: 200 s, fault: reset, for: 150 s"],
+        UP=f"statistic: fraction(computer_on) >= 99 %, {window}",
+        POWER=f"statistic: mean(power) >= 1 W, {window}",
+    )
+    assert measured(result) == approx([0, IDLE_W])
 
 
 def test_a_pass_has_one_contact_however_often_its_link_returns(satellite):
