@@ -106,10 +106,8 @@ def drive_wheels(wheels: Record, dt_s: float, truth: Record) -> None:
             size = min(abs(wanted), room / dt_s)
             work_w = size * _mean_size(sign * stored, size * dt_s) / wheels.inertia[i]
             if work_w > wheels.work[i]:
-                # The root of size * (|stored| + size * dt / 2) = work * inertia.
                 allowed = wheels.work[i] * wheels.inertia[i]
-                root = math.sqrt(stored * stored + 2.0 * allowed * dt_s)
-                size = 2.0 * allowed / (abs(stored) + root)
+                size = min(size, _torque_within(allowed, sign * stored, dt_s))
                 work_w = size * _mean_size(sign * stored, size * dt_s) / wheels.inertia[i]
             torque = sign * size
             power_w += wheels.idle[i] + min(work_w, wheels.work[i])
@@ -119,6 +117,21 @@ def drive_wheels(wheels: Record, dt_s: float, truth: Record) -> None:
         total = add_scaled(total, torque, row(wheels.axes, i))
     truth.wheel_power = power_w
     store(truth.motors, total)
+
+
+@inlined
+def _torque_within(allowed: float, start: float, dt_s: float) -> float:
+    """Return the torque T for which T times the mean of |start + T t| in a step is `allowed`.
+
+    Braking short of a stop, that mean is |start| - T dt / 2. Driving, it is start + T dt / 2.
+    Through a stop, it is (start^2 + (start + T dt)^2) / (2 T dt).
+    """
+    reach = 2.0 * allowed * dt_s
+    if start >= 0.0:
+        return 2.0 * allowed / (start + math.sqrt(start * start + reach))
+    if start * start >= reach:
+        return 2.0 * allowed / (math.sqrt(start * start - reach) - start)
+    return (math.sqrt(reach - start * start) - start) / dt_s
 
 
 @inlined

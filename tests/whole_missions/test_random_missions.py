@@ -6,7 +6,6 @@ For a longer hunt, set RANDOM_MISSIONS to a range of seeds, such as 0:3000.
 import json
 import os
 import signal
-from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -84,6 +83,21 @@ def run_with_shortest_step(mission, monkeypatch):
     return result, spans[np.searchsorted(spans.cumsum(), 0.1 * spans.sum())]
 
 
+def hangs_on_the_end(outcome):
+    """Whether a wait or an outage is just over as the run ends has no margin to show for it."""
+    is_open = "no answer when the run ended" in outcome.note or "still down" in outcome.note
+    return is_open and outcome.verdict == "inconclusive"
+
+
+def furthest_apart(first, second):
+    """Return the largest angle between the attitudes of two runs, in radians."""
+    count = min(len(result.telemetry["t_s"]) for result in (first, second))
+    cosines = sum(
+        first.telemetry[f"q{c}"][:count] * second.telemetry[f"q{c}"][:count] for c in "xyzw"
+    )
+    return 2 * np.arccos(min(1, np.abs(cosines).min()))
+
+
 def tick_in(unit, mission):
     """What a threshold sets off may come a tick sooner or later."""
     return mission.flight.period / parse_unit(unit)[0] if unit in ("s", "min", "h") else 0
@@ -128,18 +142,18 @@ def test_a_random_mission(seed, tmp_path, monkeypatch):
             for v in outcome.violations:
                 assert any(a <= v.start_s <= v.stop_s <= b for a, b in outcome.evidence.applies)
 
-    finer = cache(lambda times: run_with_step(mission, step_s / times, monkeypatch).requirements)
-    for i, coarse in enumerate(result.requirements[:drawn]):
-        pair = (coarse, finer(2)[i])
-        # Whether a last trigger is still waiting as the run ends has no margin to show for it.
-        is_waiting = any("had no answer" in o.note and o.verdict == "inconclusive" for o in pair)
-        if coarse.verdict == pair[1].verdict or is_waiting:
+    halved = run_with_step(mission, step_s / 2, monkeypatch)
+    for pair in zip(result.requirements[:drawn], halved.requirements, strict=False):
+        coarse, fine = pair
+        if coarse.verdict == fine.verdict or any(map(hangs_on_the_end, pair)):
             continue
         margin = min(abs(o.margin) for o in pair if o.margin is not None)
         if margin > STEP_ERROR * abs(coarse.limit) + tick_in(coarse.unit, mission):
-            # A tumble can be chaotic. Then still finer steps differ as much among themselves.
-            margins = [finer(times)[i].margin for times in (2, 3, 4, 6, 8)]
-            assert None in margins or margin <= np.ptp(margins), pair
+            # A tumble can be chaotic, and then the step's error has no bound. That shows as a
+            # still finer step leading to quite another attitude.
+            assert furthest_apart(halved, run_with_step(mission, step_s / 4, monkeypatch)) > 0.5, (
+                pair
+            )
 
     if seed % 4 == 0:
         missionsim.save(result, tmp_path / "out")

@@ -79,6 +79,22 @@ def test_a_wheels_motor_pays_for_all_of_its_kinetic_energy(satellite, period):
     assert measured(result)[0] - 3 * 20 == approx(kinetic_j, rel=1e-4)
 
 
+@pytest.mark.parametrize("period", ["0.1 s", "10 s"])
+def test_a_wheel_at_its_power_limit_brakes_and_reverses_at_that_power(satellite, period):
+    result = satellite(
+        f"flight.period={period}",
+        "duration=60 s",
+        "separation.rate=[0 deg/s, 0 deg/s, 0 deg/s]",
+        "spacecraft.inertia.value=[100, 120, 140]",
+        "spacecraft.wheels.wx={axis: x, torque: 1 N m, momentum: 1 N m s, initial: -0.2 N m s, max_power: 0.5 W}",
+        timeline=["at: 0 s, fault: stuck, target: wx, value: 1"],
+    )
+    # Of 30 J, the first 0.2^2 / 2 J stop the rotor, and the rest spin it the other way.
+    rotor = 1 / (200 * np.pi)
+    momentum = np.sqrt(2 * rotor * 30 - 0.2**2)
+    assert -100 * result.telemetry["wx_rad_s"][-1] == approx(0.2 + momentum, rel=1e-4)
+
+
 def test_a_load_switches_at_its_own_instant_and_leaves_the_motion_alone(satellite):
     contact = "ground.cadence={every: 333.3 s, length: 0.25 s}"
     result = satellite("flight.period=10 s", contact, A=USED)
