@@ -1,7 +1,7 @@
 """Speed and memory, beside Basilisk in the same run. Run it on a quiet machine.
 
-    python -m benchmarks.speed            # about 3 minutes
-    python -m benchmarks.speed campaigns  # and 9 more
+    python -m benchmarks.speed            # about 4 minutes
+    python -m benchmarks.speed campaigns  # and 16 more
 
 It prints the tables of docs/speed.md.
 """

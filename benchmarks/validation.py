@@ -1,4 +1,4 @@
-"""Writes docs/validation.md, in about 25 minutes on two cores. It needs the data in ../shared.
+"""Writes docs/validation.md, in about 35 minutes on two cores. It needs the data in ../shared.
 
 python -m benchmarks.validation
 """
