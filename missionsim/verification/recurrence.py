@@ -112,7 +112,8 @@ class Response(Check):
         figures, late, panels = _longest("wait", seen, within_s, time_unit(within_s))
         self.surely_applied &= self._surely_triggered
         verdict, note = ("fail", "") if late else self.unbroken(end_s)
-        if not late and isinstance(self._trigger, Occurrence) and happens_once(self._trigger):
+        only_once = isinstance(self._trigger, Occurrence) and happens_once(self._trigger)
+        if not late and self.surely_applied and only_once:
             verdict, note = "pass", ""  # No more of the run could have changed it.
         if unanswered := [a for a, b in waits if b > end_s]:
             if not late and round(end_s - unanswered[0], 6) >= within_s:

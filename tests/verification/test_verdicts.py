@@ -171,3 +171,10 @@ def test_a_waived_check_that_judged_nothing_is_nothing_simulated(hourly):
     waived = {"always": "a < 7 W", "waiver": {"by": "A", "reason": "B"}}
     assert mission_verdict([hourly([9, 9], **waived)]) == "pass"
     assert mission_verdict([hourly([9, 9], **waived, during="a < 0 W")]) == "inconclusive"
+
+
+@pytest.mark.parametrize(("a", "verdict"), [(3, "pass"), (NAN, "inconclusive")])
+def test_an_answered_single_event_passes_only_if_the_requirement_surely_applied(hourly, a, verdict):
+    events = [Event(10, "", "activation", ""), Event(20, "", "separation", "")]
+    rule = {"whenever": "activation", "then": "separation", "within": "1 min", "during": "a > 2 W"}
+    assert hourly([a, a], events, **rule).verdict == verdict
