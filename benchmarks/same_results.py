@@ -10,7 +10,6 @@ Verdicts and events must be the same, and figures must agree to rounding.
 import pickle
 import re
 import sys
-import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -35,16 +34,18 @@ def shipped_runs() -> Iterator[tuple[str, list[str]]]:
 
 def flown(name: str, timelines: list[str]) -> dict[str, Any]:
     mission = missionsim.load(name, timelines=timelines)
-    missionsim.run(missionsim.load(name, settings=["duration=1 min"]))  # It compiles.
-    start_s = time.process_time()
     result = missionsim.run(mission)
     outcomes = result.requirements
+    margins = np.array([outcome.margin for outcome in outcomes], float)
+    plots = {
+        f"plot of {name}": np.array([series.low, series.high])
+        for name, series in result.envelopes.items()
+    }
     return {
-        "processor_s": time.process_time() - start_s,
         "verdicts": [result.verdict, *((o.id, o.verdict, o.note) for o in outcomes)],
         "events": [(e.t_s, e.actor, e.event, e.subject, e.detail) for e in result.events],
         "warnings": [*map(str, (w.message for w in mission.warnings)), *result.warnings],
-        "figures": {"margins": np.array([o.margin for o in outcomes], float), **result.telemetry},
+        "figures": {"margins": margins, **result.telemetry, **plots},
     }
 
 
@@ -71,10 +72,7 @@ def main(action: str, file: str) -> int:
     recorded = pickle.loads(Path(file).read_bytes())
     changed = {label: differences(run, runs[label]) for label, run in recorded.items()}
     for label, parts in changed.items():
-        ratio = runs[label]["processor_s"] / recorded[label]["processor_s"]
-        print(f"{label}: {', '.join(parts) or 'the same'}; {ratio:.2f} times the processor time")
-    before_s, after_s = (sum(run["processor_s"] for run in x.values()) for x in (recorded, runs))
-    print(f"In all, {after_s:.1f} s against {before_s:.1f} s.")
+        print(f"{label}: {', '.join(parts) or 'the same'}")
     return int(any(changed.values()))
 
 
