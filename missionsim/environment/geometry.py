@@ -1,10 +1,13 @@
 """The ellipsoidal Earth: its limb, and the angles between directions."""
 
+import math
+
 import numpy as np
 
-from missionsim.compiled.jit import inlined
+from missionsim.compiled.jit import inlined, kernel
 from missionsim.compiled.records import Array
-from missionsim.compiled.vectors import Vector, add_scaled, dot
+from missionsim.compiled.rotations import angle
+from missionsim.compiled.vectors import Vector, add_scaled, dot, norm, row, scale, unit
 from missionsim.mission.sections.geodesy import FLATTENING
 from missionsim.mission.sections.orbit import EARTH_RADIUS
 
@@ -33,16 +36,25 @@ def limb_angle(direction: Array, position: Array, pole: Array) -> Array:
 
     Stretching along the pole makes the Earth a sphere, whose tangent in that plane is known.
     """
+    out = np.empty(len(position))
+    # Numba compiles anew for each layout of an array, so all are given the same.
+    direction = np.broadcast_to(direction, position.shape).copy()
+    pole = np.broadcast_to(pole, position.shape).copy()
+    _limb_angles(direction, np.ascontiguousarray(position), pole, out)
+    return out
 
-    def along_pole_by(vectors: Array, stretch: float) -> Array:
-        return vectors + stretch * np.vecdot(vectors, pole)[:, None] * pole
 
-    down = -along_pole_by(position, STRETCH)
-    distance_m = np.linalg.norm(down, axis=1, keepdims=True)
-    down /= distance_m
-    # Straight down, any vertical plane will do.
-    aside = along_pole_by(direction, STRETCH) + 1e-9 * np.array([0.6, 0.48, 0.64])
-    aside = directions(aside - np.vecdot(aside, down)[:, None] * down)
-    sin_radius = np.minimum(EARTH_RADIUS / distance_m, 1.0)
-    tangent = along_pole_by(np.sqrt(1 - sin_radius**2) * down + sin_radius * aside, -FLATTENING)
-    return angle_between(direction, -position) - angle_between(tangent, -position)
+@kernel
+def _limb_angles(direction: Array, position: Array, poles: Array, out: Array) -> None:
+    for i in range(len(out)):
+        pole = row(poles, i)
+        nadir = scale(-1.0, row(position, i))
+        to_centre = stretched(nadir, pole, STRETCH)
+        down = unit(to_centre)
+        # Straight down, any vertical plane will do.
+        aside = add_scaled(stretched(row(direction, i), pole, STRETCH), 1e-9, (0.6, 0.48, 0.64))
+        aside = unit(add_scaled(aside, -dot(aside, down), down))
+        sin_radius = min(EARTH_RADIUS / norm(to_centre), 1.0)
+        on_sphere = add_scaled(scale(math.sqrt(1 - sin_radius**2), down), sin_radius, aside)
+        tangent = stretched(on_sphere, pole, -FLATTENING)
+        out[i] = angle(row(direction, i), nadir) - angle(tangent, nadir)

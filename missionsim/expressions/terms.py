@@ -52,7 +52,7 @@ class Operator:
 
 def _differs(left: Any, right: Any) -> Any:
     """Unlike `np.not_equal`, this is false for a NaN."""
-    return np.abs(left - right) > 0
+    return np.less(left, right) | np.greater(left, right)
 
 
 OPERATORS = {

@@ -10,6 +10,7 @@ from typing import Protocol, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from missionsim.compiled.jit import inlined, kernel
 from missionsim.compiled.records import Array
 
 #: Whether something is true at each step, event or run.
@@ -64,21 +65,47 @@ class Envelope:
 
     def add(self, t_s: Array, values: Array) -> None:
         """Widen the extremes to take in values at these times, which are in order."""
-        if not len(t_s):
-            return
-        first, last = np.searchsorted(self._edges[1:-1], t_s[[0, -1]], "right")
-        spans = np.arange(first, last + 1)
-        starts = np.searchsorted(t_s, self._edges[spans])
-        filled = np.diff(starts, append=len(t_s)) > 0
-        spans = spans[filled]
-        starts = starts[filled]
-        for kept, extreme in ((self._low, np.fmin), (self._high, np.fmax)):
-            kept[spans] = extreme(kept[spans], extreme.reduceat(values, starts))
+        values = np.ascontiguousarray(values, float)
+        _widen(self._edges, self._low, self._high, np.ascontiguousarray(t_s, float), values)
 
     @property
     def series(self) -> Series:
         """The extremes, which later calls of `add` go on filling."""
         return Series(t_s=(self._edges[:-1] + self._edges[1:]) / 2, low=self._low, high=self._high)
+
+
+@kernel
+def _widen(edges_s: Array, low: Array, high: Array, t_s: Array, values: Array) -> None:
+    """Take each value into the extremes of its span. A NaN is passed over."""
+    first = 0
+    while first < len(t_s):
+        span = min(max(_count_up_to(edges_s, t_s[first]) - 1, 0), len(low) - 1)
+        after = len(t_s)
+        if span + 1 < len(low):
+            after = max(first + 1, _count_up_to(t_s, np.nextafter(edges_s[span + 1], -math.inf)))
+        least = math.inf if math.isnan(low[span]) else low[span]
+        greatest = -math.inf if math.isnan(high[span]) else high[span]
+        for value in values[first:after]:
+            least = value if value < least else least
+            greatest = value if value > greatest else greatest
+        if least <= greatest:
+            low[span] = least
+            high[span] = greatest
+        first = after
+
+
+@inlined
+def _count_up_to(ordered: Array, limit: float) -> int:
+    """Return how many are at or under a limit. Numba takes long to compile `np.searchsorted`."""
+    count = 0
+    most = len(ordered)
+    while count < most:
+        middle = (count + most) // 2
+        if ordered[middle] <= limit:
+            count = middle + 1
+        else:
+            most = middle
+    return count
 
 
 class Spans:

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from missionsim.compiled.arrays import in_order_once
 from missionsim.compiled.cache import folder_for
 from missionsim.compiled.calls import call
 from missionsim.compiled.jit import PythonRoutine, kernel, routine
@@ -99,3 +100,10 @@ def test_a_helper_that_two_processes_cached_for_two_layouts_keeps_each(tmp_path)
         command = [sys.executable, tmp_path / "layouts.py", *layouts]
         printed = subprocess.check_output(command, env=environment, text=True)
         assert printed.split() == ["2.0"] * len(layouts)
+
+
+def test_merging_in_order_gives_what_numpys_union_does():
+    rng = np.random.default_rng(0)
+    for sizes in ((0, 0), (0, 5), (40, 60)):
+        first, second = (rng.integers(-20, 20, size) for size in sizes)
+        assert np.array_equal(in_order_once(first, second), np.union1d(first, second))

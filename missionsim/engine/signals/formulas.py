@@ -9,7 +9,7 @@ import numpy as np
 
 from missionsim.compiled.records import Array
 from missionsim.engine.signals.block import Continuous, Formula, Samples
-from missionsim.engine.signals.interpolation import cosines, turning_times
+from missionsim.engine.signals.interpolation import cosines, in_gcrs, turning_times
 from missionsim.environment.geometry import limb_angle
 from missionsim.expressions.scope import SignalInfo
 from missionsim.mission.values import Triple
@@ -21,13 +21,6 @@ Declaration: TypeAlias = tuple[str, SignalInfo, Formula]
 def size_of(vectors: Array) -> Array:
     """Return the length of each column."""
     return np.sqrt(np.einsum("in,in->n", vectors, vectors))
-
-
-def _in_gcrs(samples: Samples, in_body: Array) -> Array:
-    """Return vectors turned from body axes, a row to a time."""
-    vector_part = samples.attitude[:3].T
-    twice = 2 * np.cross(vector_part, in_body)
-    return in_body + samples.attitude[3][:, None] * twice + np.cross(vector_part, twice)
 
 
 def traced(name: str, row: int | None = None) -> Formula:
@@ -136,10 +129,10 @@ class TurnAbout(Continuous):
     about: Array
 
     def _across(self, samples: Samples) -> Array:
-        return np.cross(self.about, self.angle.axis(samples))
+        return self.angle.axis(samples) @ np.cross(self.about, np.eye(3))  # This is u x a.
 
     def __call__(self, samples: Samples) -> Array:
-        inertial = _in_gcrs(samples, self._across(samples))
+        inertial = in_gcrs(samples.attitude, self._across(samples))
         part = np.einsum("ni,ni->n", inertial, self.angle.toward(samples))
         return part / np.sinc(self.angle(samples) / np.pi)
 
@@ -153,7 +146,7 @@ class LimbAngle(Angle):
     """The angle of a body axis above the Earth's limb. `toward` is the nadir."""
 
     def __call__(self, samples: Samples) -> Array:
-        inertial = _in_gcrs(samples, self.axis(samples))
+        inertial = in_gcrs(samples.attitude, self.axis(samples))
         return limb_angle(inertial, samples.environment("position"), samples.environment("pole"))
 
 

@@ -1,4 +1,4 @@
-"""The attitude inside a step of the integrator, and the angle from a body axis to a target."""
+"""The attitude and its goal inside a step, and the angle from a body axis to a target."""
 
 import math
 
@@ -17,9 +17,13 @@ from missionsim.compiled.vectors import (
     norm,
     row,
     scale,
+    store,
     sub,
     unit,
 )
+
+#: A target moves as its rate says in a step, to within this in radians, unless it is exchanged.
+GOAL_JUMP = 0.005
 
 
 @inlined
@@ -67,6 +71,54 @@ def _interpolate(
             square += out[k, sample] ** 2
         for k in range(4):
             out[k, sample] /= math.sqrt(square)
+
+
+def goal_between(t: Array, goals: Array, steps: IntegerArray, times: Array) -> Array:
+    """Return the nine rows of the goal at times inside these steps.
+
+    The target is the cubic that has its rate at both ends. A new goal comes at once, at the end of
+    a step, and until then the old target goes on at its rate.
+    """
+    out = np.empty((9, len(times)))
+    _interpolate_goal(t, goals, steps, times, out)
+    return out
+
+
+@kernel
+def _interpolate_goal(
+    t: Array, goals: Array, steps: IntegerArray, times: Array, out: Array
+) -> None:
+    for sample in range(len(times)):
+        i = steps[sample]
+        j = min(i + 1, len(t) - 1)
+        span = max(t[j] - t[i], 1e-6)
+        u = (times[sample] - t[i]) / span
+        is_same_goal = True
+        for k in range(3):
+            turn = 0.5 * span * (goals[6 + k, i] + goals[6 + k, j])
+            is_same_goal &= abs(goals[k, j] - goals[k, i]) < GOAL_JUMP
+            is_same_goal &= abs(goals[3 + k, j] - goals[3 + k, i] - turn) < GOAL_JUMP
+        for k in range(9):
+            out[k, sample] = goals[k, i]
+        for k in range(3, 6):
+            first_slope = goals[k + 3, i] * span
+            last_slope = goals[k + 3, j] * span
+            bend = u * (1 - u) * ((1 - u) * first_slope - u * last_slope)
+            cubic = u * u * (3 - 2 * u) * (goals[k, j] - goals[k, i]) + bend
+            out[k, sample] += cubic if is_same_goal else u * first_slope
+
+
+def in_gcrs(attitudes: Array, in_body: Array) -> Array:
+    """Return vectors turned from body axes, a row to a time."""
+    out = np.empty(in_body.shape)
+    _turn_to_gcrs(attitudes, in_body, out)
+    return out
+
+
+@kernel
+def _turn_to_gcrs(attitudes: Array, in_body: Array, out: Array) -> None:
+    for i in range(len(out)):
+        store(out[i], to_inertial(_attitude(attitudes, i), row(in_body, i)))
 
 
 def cosines(attitudes: Array, axes: Array, targets: Array) -> Array:

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from missionsim.compiled.records import Array
+from missionsim.compiled.records import Array, IntegerArray
 from missionsim.engine.signals.block import Formula, Samples
 from missionsim.engine.signals.formulas import Angle, Declaration, OfTheOrbit, fixed
 from missionsim.expressions.scope import SignalInfo
@@ -16,15 +17,31 @@ from missionsim.subsystems.targets.geometry import View, line_of_sight
 from missionsim.subsystems.targets.quantities import QUANTITIES
 
 
+@dataclass(frozen=True)
+class _SomeTimes:
+    """A `View` of some of the times of another."""
+
+    whole: View
+    rows: IntegerArray
+
+    def environment(self, name: str) -> Array:
+        return self.whole.environment(name)[self.rows]
+
+    @property
+    def earth_axes(self) -> Array:
+        return self.whole.earth_axes[self.rows]
+
+
 def of_the_selected(of_target: Callable[[View, Mission, str], Array], samples: Samples) -> Array:
     """Return something of whichever target is selected at each time, or NaN with none."""
     mission = samples.sources.mission
     names = list(TargetName.among(mission))
     selected = samples.held(SELECTED).astype(int)
-    values = math.nan * of_target(samples, mission, names[0])
-    for number in np.unique(selected[selected > 0]):
-        is_it = selected == number
-        values[is_it] = of_target(samples, mission, names[number - 1])[is_it]
+    of_one_time = of_target(_SomeTimes(samples, np.zeros(1, np.int64)), mission, names[0])
+    values = np.full((len(selected), *of_one_time.shape[1:]), math.nan)
+    for number in np.flatnonzero(np.bincount(selected)[1:]):
+        rows = np.flatnonzero(selected == number + 1)
+        values[rows] = of_target(_SomeTimes(samples, rows), mission, names[number])
     return values
 
 

@@ -7,6 +7,8 @@ to the Earth, a the albedo, z the Sun's zenith angle and E the Earth's infrared.
 stands for n . u.
 """
 
+import math
+
 from missionsim.compiled.jit import inlined
 from missionsim.compiled.vectors import apply, dot, matrix, row
 from missionsim.environment.table import Segment, scalar_at, vector_at
@@ -38,7 +40,8 @@ def advance_network(
         return
     _gather_heat(truth, environment, own, dt_s)
     # The solutions keep to a fixed grid, so a step that an event cuts short shifts no later one.
-    since_grid_s = (truth.t + ROUNDING_S) % SOLVE_PERIOD_S
+    now_s = truth.t + ROUNDING_S
+    since_grid_s = now_s - SOLVE_PERIOD_S * math.floor(now_s / SOLVE_PERIOD_S)  # `%` is slow.
     if since_grid_s > own.gathered_s:
         return
 

@@ -16,6 +16,7 @@ from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg import lapack
 
 from missionsim.compiled.records import Array, Block
 from missionsim.environment.geometry import angle_between
@@ -320,6 +321,8 @@ def _likeliest_priors(arc: Arc, fit: _Fit) -> tuple[_Priors, Array, float]:
     axis = slice(added.shape[1], added.shape[1] + 2)
     mounts = slice(-1 - trial.by_mounts.shape[-1], -1)
 
+    wanted_columns = np.eye(len(normal))[:, [0, 1, axis.start, axis.start + 1]]
+
     # Boresights that are far off are tried too, or they would be taken for wobble or wander.
     hypotheses = list(product((0.0, FREE_WOBBLE_SIGMA), (0.0, *WANDER_SIGMAS), (False, True)))
     costs = []
@@ -332,16 +335,18 @@ def _likeliest_priors(arc: Arc, fit: _Fit) -> tuple[_Priors, Array, float]:
         scale[2 : added.shape[1]] = wander
         scale[mounts] = FREE_MOUNT_FACTOR if free_mounts else 1.0
         information = np.eye(len(normal)) + normal * np.outer(scale, scale)
-        covariance = np.linalg.inv(information)
-        step = -covariance @ (scale * projected)
+        root, _ = lapack.dpotrf(information)
+        # Of the covariance, only the columns of the wobble and of the axis are needed.
+        solved, _ = lapack.dpotrs(root, np.column_stack([-scale * projected, wanted_columns]))
+        step = solved[:, 0]
         squares = trial.residuals @ trial.residuals + (scale * projected) @ step
         misfit = max(1.0, float(squares / count))
         penalty = 2 * math.log(BAYES_FACTOR) * np.count_nonzero([wobble, wander, free_mounts])
-        complexity = np.linalg.slogdet(information).logabsdet
+        complexity = 2 * np.log(np.diagonal(root)).sum()
         costs.append(squares / misfit + count * math.log(misfit) + complexity + penalty)
         steps.append(step[axis])
-        covariances.append(covariance[axis, axis])
-        square_wobbles.append(wobble**2 * (step[:2] @ step[:2] + np.trace(covariance[:2, :2])))
+        covariances.append(solved[axis, 3:])
+        square_wobbles.append(wobble**2 * (step[:2] @ step[:2] + np.trace(solved[:2, 1:3])))
 
     best = int(np.argmin(costs))
     likelihoods = np.exp((costs[best] - np.array(costs)) / 2)
