@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any, cast
+from typing import Any, TypeAlias, cast
 
 import missionsim.flight.laws
 import missionsim.operations.commands
@@ -16,7 +16,9 @@ from missionsim.engine.balance import Balance
 from missionsim.engine.catalogue import scope_of
 from missionsim.engine.contact import Contact
 from missionsim.engine.events import Event
-from missionsim.engine.recording.attitude_ephemeris import AttitudeEphemeris
+from missionsim.engine.recording.attitude_ephemeris import AttitudeEphemeris, whole_run
+from missionsim.engine.recording.attitude_log import AttitudeHistory
+from missionsim.engine.recording.deferred import Deferred
 from missionsim.engine.signals.block import Block
 from missionsim.engine.signals.general import of_the_attitude
 from missionsim.engine.subsystem import subsystems_of
@@ -48,6 +50,8 @@ from missionsim.verification.series import Series
 
 #: The name of the reservation for a re-entry. Each of the others has the name of a balance.
 REENTRY = "re-entry"
+
+Ephemerides: TypeAlias = tuple[tuple[Array, Array], tuple[Array, Array]]
 
 
 def plots_of(scope: MissionScope) -> dict[str, Plot]:
@@ -87,6 +91,22 @@ def column_of(signal: str, unit: str) -> str:
     return "_".join([signal, *re.findall(r"[^ /]+", unit)])
 
 
+class _CcsdsSamples:
+    """Placing the AEM's samples is slow, so it waits until they are wanted."""
+
+    def __init__(self, orbit: tuple[Array, Array], history: AttitudeHistory) -> None:
+        self._orbit = orbit
+        self._attitude: AttitudeHistory | AttitudeEphemeris = history
+
+    def attitude(self) -> AttitudeEphemeris:
+        if isinstance(self._attitude, AttitudeHistory):
+            self._attitude = whole_run(self._attitude)
+        return self._attitude
+
+    def ephemerides(self) -> Ephemerides:
+        return self._orbit, (self.attitude().t_s, self.attitude().quaternions)
+
+
 @dataclass(frozen=True)
 class Result:
     """A finished run."""
@@ -104,13 +124,13 @@ class Result:
     #: The passes that the team set out to work.
     contacts: tuple[Contact, ...] = ()
     #: If `output.ccsds`: times with positions and velocities, and times with quaternions.
-    ephemerides: tuple[tuple[Array, Array], tuple[Array, Array]] | None = None
+    ephemerides: Deferred[Ephemerides] = Deferred()
     #: The run's checks on itself.
     balances: tuple[Balance, ...] = ()
     #: Why the mission cannot pass whatever its requirements came to, by a short name for each.
     reservations: dict[str, str] = field(default_factory=dict)
     #: If `output.ccsds`: the samples of attitude.aem, with the spans in which they are coarse.
-    attitude: AttitudeEphemeris | None = None
+    attitude: Deferred[AttitudeEphemeris] = Deferred()
     #: If `output.fine_attitude`, and the run reached its span: those of attitude-fine.aem.
     fine_attitude: AttitudeEphemeris | None = None
     #: The signals of `output.signals`, in SI units at `telemetry["t_s"]`. A mode is its name.
@@ -203,7 +223,7 @@ def as_mission(mission: Mission | AnyPath) -> Mission:
 def run(mission: Mission | AnyPath, *, progress: Callable[[float], None] | None = None) -> Result:
     """Fly a mission and judge its requirements. `progress` is told the seconds flown."""
     check_callable(progress, "progress")
-    return JudgedRun(as_mission(mission), progress).finish()
+    return JudgedRun(as_mission(mission), progress, on_two_cores=True).finish()
 
 
 class JudgedRun:
@@ -211,7 +231,8 @@ class JudgedRun:
 
     With `verdicts_only` it keeps no telemetry or plots. With `stop_when_decided` it ends once every
     check is decided, unless the rest of the run might bring a reservation. The result has an
-    envelope of each signal in `followed`.
+    envelope of each signal in `followed`. With `on_two_cores` the checks and plots follow the plant
+    on a second thread, which changes no result.
     """
 
     def __init__(
@@ -222,12 +243,12 @@ class JudgedRun:
         verdicts_only: bool = False,
         stop_when_decided: bool = False,
         followed: Collection[str] = (),
+        on_two_cores: bool = False,
     ) -> None:
         from missionsim.environment.orbit import period_of
         from missionsim.simulation import Simulation
 
         self._mission = mission
-        self._progress = progress
         self._scope = scope_of(mission)
         self._not_simulated = not_simulated(self._scope)
         self.judge = Judge(
@@ -250,7 +271,13 @@ class JudgedRun:
             if name not in self._envelopes:
                 self._envelopes[name] = self.judge.follow(name, smooth=True)
         self.simulation = Simulation(
-            mission, self._observe, verdicts_only, self.judge.watched, followed
+            mission,
+            self._observe,
+            verdicts_only,
+            self.judge.watched,
+            followed=followed,
+            progress=progress,
+            may_lag=on_two_cores and not stop_when_decided,
         )
         self._stop_when_decided = stop_when_decided
 
@@ -297,9 +324,8 @@ class JudgedRun:
         )
         if not self._mission.output.ccsds:
             return result
-        attitude = simulation.attitude_ephemeris()
-        ephemerides = (simulation.orbit_ephemeris(), (attitude.t_s, attitude.quaternions))
-        return replace(result, ephemerides=ephemerides, attitude=attitude)
+        samples = _CcsdsSamples(simulation.orbit_ephemeris(), simulation.attitude_history())
+        return replace(result, ephemerides=samples.ephemerides, attitude=samples.attitude)
 
     def _flown_orbit(self) -> FlownOrbit:
         mission = self._mission
@@ -333,8 +359,6 @@ class JudgedRun:
             self._stop_when_decided = False
             if self.simulation.rest_is_safe():
                 self.simulation.engine.stop_soon()
-        if self._progress:
-            self._progress(block.t[-1])
 
 
 def _breach_in_words(balance: Balance) -> str:

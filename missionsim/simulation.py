@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import closing
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,10 +16,11 @@ from missionsim.engine.engine import Engine
 from missionsim.engine.events import Event
 from missionsim.engine.onboard.computer import Computer
 from missionsim.engine.onboard.sequencer import Sequencer
-from missionsim.engine.recording.attitude_ephemeris import AttitudeEphemeris, fine_span, whole_run
-from missionsim.engine.recording.attitude_log import AttitudeLog
+from missionsim.engine.recording.attitude_ephemeris import AttitudeEphemeris, fine_span
+from missionsim.engine.recording.attitude_log import AttitudeHistory, AttitudeLog
 from missionsim.engine.recording.exported import SignalSampler
 from missionsim.engine.recording.telemetry import Sampler
+from missionsim.engine.second_core import MAX_BEHIND, Follower, has_second_core, one_blas_thread
 from missionsim.engine.signals.block import Block
 from missionsim.engine.subsystem import subsystems_of
 from missionsim.environment.table import SEGMENT_S
@@ -44,7 +47,8 @@ class Simulation:
     """It can be paused, and given more entries of the timeline while it is.
 
     With `verdicts_only` it keeps no telemetry or track. The blocks that `observe` gets have the
-    state in which each event of a `watched` kind happened.
+    state in which each event of a `watched` kind happened. If it `may_lag`, it is called on another
+    thread, while the run goes on.
     """
 
     def __init__(
@@ -54,6 +58,8 @@ class Simulation:
         verdicts_only: bool,
         watched: Collection[str],
         followed: Collection[str] = (),
+        progress: Callable[[float], None] | None = None,
+        may_lag: bool = False,
     ) -> None:
         engine = engine_for(mission, watched, followed)
         self.engine = engine
@@ -80,8 +86,10 @@ class Simulation:
         self._orbit = Sampler(ORBIT_STEP_S, tabulated=orbit)
         self._attitude = AttitudeLog()
         self._fine_attitude = _fine_attitude_log(engine)
-        self._observers: list[Callable[[Block], None]] = [self.accounts.observe]
-        self._observers += [behaviour.observe for behaviour in engine.behaviours]
+        #: These read the state of the run as a block ends, so the plant waits for them.
+        self._accountants = [self.accounts.observe, *(each.observe for each in engine.behaviours)]
+        #: These read only the block.
+        self._observers: list[Callable[[Block], None]] = []
         if not verdicts_only:
             self._observers += [self._samples.observe, self._signals.observe, self._track.observe]
             if mission.output.ccsds:
@@ -89,6 +97,9 @@ class Simulation:
             if self._fine_attitude:
                 self._observers.append(self._fine_attitude.observe)
         self._observers.append(observe)
+        self._progress = progress
+        self._lags = may_lag and has_second_core()
+        engine.plant.trace.kept_stretches = MAX_BEHIND if self._lags else 0
 
     def _actors(self, computer: Computer, windows: Windows) -> Iterator[Procedure]:
         engine = self.engine
@@ -110,7 +121,9 @@ class Simulation:
 
     def advance(self, until_s: float = math.inf) -> None:
         """Fly to the end, or pause just before this time."""
-        self.engine.fly(self._hand_over, until_s)
+        with one_blas_thread(), closing(Follower()) as follower:
+            self.engine.fly(partial(self._hand_over, follower), until_s)
+            follower.catch_up()
 
     def finish(self) -> tuple[Event, ...]:
         """Fly to the end, and return the log."""
@@ -130,6 +143,8 @@ class Simulation:
         if not all(behaviour.rest_is_safe() for behaviour in engine.behaviours):
             return False
         altitude = mission.environment.reentry_altitude
+        if engine.world.stays_clear_of(altitude, engine.now_s, engine.end_s):
+            return True
         starts_s = np.arange(engine.now_s, engine.end_s, engine.world.chunk_s)
         stops_s = np.minimum(starts_s + engine.world.chunk_s, engine.end_s)
         spans = zip(starts_s, stops_s, strict=True)
@@ -161,9 +176,9 @@ class Simulation:
         world = self.engine.world
         return np.vstack([world.sample("position", t_s).T, world.sample("velocity", t_s).T])
 
-    def attitude_ephemeris(self) -> AttitudeEphemeris:
-        """Return the samples of attitude.aem."""
-        return whole_run(self._attitude.history())
+    def attitude_history(self) -> AttitudeHistory:
+        """Return what the samples of attitude.aem are made from."""
+        return self._attitude.history()
 
     def fine_attitude_ephemeris(self) -> AttitudeEphemeris | None:
         """Return the samples of attitude-fine.aem, if it is asked for and the run reached it."""
@@ -175,7 +190,18 @@ class Simulation:
         x, y, z = self._track["fixed"]
         return np.array([self._track["t"], np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)])
 
-    def _hand_over(self, block: Block) -> None:
+    def _hand_over(self, follower: Follower, block: Block) -> None:
+        for account in self._accountants:
+            account(block)
+        if self._lags and not self.engine.has_finished:
+            follower.add(partial(self._show_observers, block))
+        else:
+            follower.catch_up()
+            self._show_observers(block)
+        if self._progress:
+            self._progress(block.t[-1])
+
+    def _show_observers(self, block: Block) -> None:
         for observe in self._observers:
             observe(block)
 

@@ -101,6 +101,7 @@ def run(
     ] = None,
 ) -> None:
     """Fly a mission and say which requirements hold."""
+    from missionsim.cli.first_run import compiling_ahead
     from missionsim.cli.summary import show_result
     from missionsim.reports.folder import check_folder
 
@@ -114,10 +115,11 @@ def run(
         name = re.sub(r"[^\w.]+", "-", " ".join(filter(None, words)))
     folder = out or Path("results", name)
     check_folder(folder)
-    with progress_bar("Flying", loaded.duration) as progress:
-        result = missionsim.run(loaded, progress=progress)
-    show_result(result)
-    missionsim.save(result, folder)
+    with compiling_ahead():
+        with progress_bar("Flying", loaded.duration) as progress:
+            result = missionsim.run(loaded, progress=progress)
+        show_result(result)
+        missionsim.save(result, folder)
     say(f"The report is {folder / 'report.html'}")
     raise typer.Exit(result.verdict != "pass")
 

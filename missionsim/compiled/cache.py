@@ -7,6 +7,7 @@ import shutil
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
@@ -16,6 +17,8 @@ import numpy as np
 
 #: Compiled code that has not been used for this long is deleted.
 KEEP_UNUSED_S = 30 * 86400
+#: A process waits this long for another to compile a function, and then compiles it itself.
+MAX_WAIT_S = 60
 
 
 @cache
@@ -50,6 +53,22 @@ def folder_for(function: Callable[..., Any], salt: str) -> Path:
         folder.mkdir(parents=True, exist_ok=True)
     folder.touch()  # Its time of modification records when it was last used.
     return folder
+
+
+def has_code(folder: Path) -> bool:
+    return any(folder.rglob("*.nbc"))
+
+
+@contextmanager
+def turn_to_compile(folder: Path) -> Iterator[None]:
+    """Wait for any other process that is filling this folder, so that it is compiled once."""
+    from filelock import FileLock
+
+    with ExitStack() as stack:
+        # The other may be suspended, or the disk may have no locks. Only time is lost.
+        with suppress(OSError, NotImplementedError):
+            stack.enter_context(FileLock(folder / "compiling.lock", timeout=MAX_WAIT_S))
+        yield
 
 
 def _drop_unused(parent: Path) -> None:

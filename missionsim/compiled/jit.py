@@ -3,17 +3,18 @@
 - `inlined` marks a helper that compiled code may call. From Python it stays a plain function.
 - `called` does so for a long one that has several callers.
 - `checked` does so for a user's helper, with its array indices checked.
-- `kernel` and `tight_kernel` make an entry point that Python calls.
+- `kernel` and `tight_kernel` make an entry point that Python calls. Other threads run meanwhile.
 - `routine` gives the address of a function over records. The simulation loop calls control laws
   and sensors by their addresses, so adding one does not recompile the loop.
 """
 
 import ctypes
+import inspect
 import itertools
 import secrets
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from contextvars import ContextVar
 from functools import cache, wraps
 from pathlib import Path
@@ -22,7 +23,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from missionsim.compiled.cache import folder_for
+from missionsim.compiled.cache import folder_for, has_code, turn_to_compile
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -30,6 +31,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 OPTIONS: dict[str, Any] = {"fastmath": {"contract"}, "error_model": "numpy"}
 # Only compiled code calls a routine, so the entry points for Python and for C are left out.
 _NO_WRAPPERS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_KERNEL = {"nogil": True, "no_cfunc_wrapper": True}
 
 #: Each process numbers its functions from a random start of this many bits.
 _NUMBER_BITS = 60
@@ -41,6 +43,8 @@ while_compiling: ContextVar[Callable[[str], AbstractContextManager[Any]]] = Cont
 
 #: The helpers that Numba has not been told of yet, each with its options.
 _unregistered: list[tuple[Callable[..., Any], dict[str, bool]]] = []
+#: The options of each kernel, as they enter the name of its folder in the cache.
+_salts: dict[Callable[..., Any], str] = {}
 
 
 def inlined(function: Function) -> Function:
@@ -62,7 +66,7 @@ def checked(function: Callable[..., Any]) -> None:
 
 def kernel(function: Function) -> Function:
     """Compile this function at its first call, or load it from the cache."""
-    return _kernel(function, {})
+    return _kernel(function, _KERNEL)
 
 
 def tight_kernel(function: Function) -> Function:
@@ -70,7 +74,7 @@ def tight_kernel(function: Function) -> Function:
 
     Numba otherwise counts references, atomically, for every array that is passed to a helper.
     """
-    return _kernel(function, {"_nrt": False})
+    return _kernel(function, _KERNEL | {"_nrt": False})
 
 
 def _kernel(function: Function, options: dict[str, bool]) -> Function:
@@ -88,7 +92,13 @@ def _kernel(function: Function, options: dict[str, bool]) -> Function:
             compiled = dispatcher
             return result
 
+    _salts[call] = repr(options)
     return cast(Function, call)
+
+
+def is_cached(entry_point: Callable[..., Any]) -> bool:
+    """Return whether the cache has a function that `kernel` or `tight_kernel` made."""
+    return has_code(_folder_of(inspect.unwrap(entry_point), _salts[entry_point]))
 
 
 def routine(function: Callable[..., None], *records: np.dtype[Any]) -> int:
@@ -133,12 +143,19 @@ def _compiler(function: Callable[..., Any], salt: str) -> Iterator[ModuleType]:
     with global_compiler_lock:  # Numba's settings are global, and a worker may have many threads.
         _number_functions_apart()
         _register_helpers()
-        versions = (sys.version, numba.__version__, np.__version__, OPTIONS, _NUMBER_BITS)
-        folder = folder_for(function, salt=f"{versions}{function.__code__.co_filename}{salt}")
-        is_cached = any(folder.iterdir())
-        announce = nullcontext if is_cached else while_compiling.get()
-        with _numba_cache_in(folder), announce(function.__name__):
+        folder = _folder_of(function, salt)
+        with _numba_cache_in(folder), ExitStack() as stack:
+            if not has_code(folder):
+                stack.enter_context(while_compiling.get()(function.__name__))
+                stack.enter_context(turn_to_compile(folder))
             yield numba
+
+
+def _folder_of(function: Callable[..., Any], salt: str) -> Path:
+    import numba
+
+    versions = (sys.version, numba.__version__, np.__version__, OPTIONS, _NUMBER_BITS)
+    return folder_for(function, salt=f"{versions}{function.__code__.co_filename}{salt}")
 
 
 @cache

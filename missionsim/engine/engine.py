@@ -105,7 +105,7 @@ class Engine:
         self._watched = watched
         self._before_events: dict[int, Array] = {}
         self._changed_us = -1
-        self._finished = False
+        self.has_finished = False
         self.held["elapsed"].set(0.0, 0, 0.0, 1.0, None)
 
     def find_all(self, kind: type[Kind]) -> list[Kind]:
@@ -178,7 +178,7 @@ class Engine:
 
     def log(self, actor: str, kind: str, subject: str = "", detail: str = "", **more: Any) -> None:
         """Add an event to the log, before anything that it causes. `more` are its other fields."""
-        if kind in self._watched and not self._finished:
+        if kind in self._watched and not self.has_finished:
             self._before_events[len(self.events)] = self.plant.row_at(self.now_us)
         event = Event(self.now_s, actor, kind, subject, detail, **more)
         self.events.append(event)
@@ -252,13 +252,14 @@ class Engine:
     def leaves(self, bands: list[Band]) -> simpy.Event:
         """Return an event for when a field of the plant is outside its band."""
         event = self.simpy.event()
-        self._guards[event] = bands
-        self._set_guards()
+        if bands:
+            self._guards[event] = bands
+            self._set_guards()
         return event
 
     def forget(self, guard: simpy.Event) -> None:
-        self._guards.pop(guard, None)
-        self._set_guards()
+        if self._guards.pop(guard, None):
+            self._set_guards()
 
     def may_change(self, tests: list[Test], *others: simpy.Event) -> Procedure:
         """Wait until any of these on-board tests may have turned, or for one of these events."""
@@ -297,7 +298,7 @@ class Engine:
         A pause changes nothing.
         """
         pause_us = round(until_s * 1e6) if until_s < self.end_s else math.inf
-        while not self._finished:
+        while not self.has_finished:
             if self.plant.trace.full:
                 observe(self._block(self.plant.rows()))
                 self.plant.trace.restart()
@@ -353,17 +354,19 @@ class Engine:
         rows = self.plant.rows()
         rows = {name: np.append(values, values[..., -1:], -1) for name, values in rows.items()}
         rows["t"][-1] = max(rows["t"][-1], round(self.end_s * 1e6) / 1e6)
-        self._finished = True
+        self.has_finished = True
         observe(self._block(rows))
 
     def _block(self, rows: dict[str, Array]) -> Block:
+        # A block may be read while the run goes on, so it shares nothing that will change.
+        sources = self._sources.as_they_stand(float(rows["t"][0]))
         states = self._before_events
         self._before_events = {}
         before = None
         if states:
             trace = self.plant.trace.by_name(np.column_stack(list(states.values())))
-            before = BeforeEvents(self._sources, trace, list(states))
-        return Block(Samples(self._sources, rows), self.events, before)
+            before = BeforeEvents(sources, trace, list(states))
+        return Block(Samples(sources, rows), list(self.events), before)
 
 
 def _check_declared(kind: str) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
@@ -36,6 +37,8 @@ KEPT_WHEN_IDEAL_S = 7 * 86400
 SETTLED_M = 3e3
 #: A fall from orbit takes many turns, since each settles only a little more of it.
 MAX_ATTEMPTS = 60
+#: Between two nodes the orbit's radius dips by g h^2 / 8 at most, which is far less than this.
+MAX_DIP_M = 2e3
 #: Skyfield is called for this many spans of six hours at once, which costs little more than one.
 BATCH = 32
 
@@ -65,6 +68,15 @@ class _Astronomy(NamedTuple):
     moon_gcrs_m: Array
     #: The Julian year in the middle.
     year: float
+
+
+class _Orbit(NamedTuple):
+    """The path in GCRS at each node of a chunk, with what it was found from."""
+
+    astronomy: _Astronomy
+    position_m: Array
+    velocity_m_s: Array
+    atmosphere: Array
 
 
 class _Change(NamedTuple):
@@ -135,6 +147,15 @@ class Environment:
             del self._chunks[next(iter(self._chunks))]
         return chunk
 
+    def as_it_stands(self) -> "Environment":
+        """Return a copy for another thread, which later changes to the orbit leave as it is."""
+        other = copy(self)
+        other._start_states = list(self._start_states)
+        other._changes = list(self._changes)
+        other._impulses = dict(self._impulses)
+        other._chunks = dict(self._chunks)
+        return other
+
     def alter(
         self,
         t_s: float,
@@ -204,7 +225,23 @@ class Environment:
         range_m = np.sqrt(np.einsum("ni,ni->n", line_of_sight_m, line_of_sight_m))
         return np.arcsin(np.minimum(line_of_sight_m @ zenith / range_m, 1))
 
-    def _tabulate(self, number: int) -> Chunk:
+    def stays_clear_of(self, altitude_m: float, start_s: float, stop_s: float) -> bool:
+        """Return True if the orbit is well above this height over the equator's radius throughout.
+
+        It needs only the path, which is a fifth of the work of tabulating.
+        """
+        clear_m = EARTH_RADIUS + altitude_m + MAX_DIP_M
+        for number in range(int(start_s // self.chunk_s), int(stop_s // self.chunk_s) + 1):
+            if number in self._chunks:
+                position_m = self._chunks[number].segments["position"][:, 0]
+            else:
+                position_m = self._orbit_in(number).position_m
+            if not (np.linalg.norm(position_m, axis=1) > clear_m).all():
+                return False
+        return True
+
+    def _orbit_in(self, number: int) -> _Orbit:
+        """Return the orbit at the nodes of a chunk, and note where the next one starts."""
         # A propagated chunk starts where the one before it ended.
         while not self._follows_file and len(self._start_states) <= number:
             self.chunk((len(self._start_states) - 1) * self.chunk_s)
@@ -212,11 +249,24 @@ class Environment:
         block, first = divmod(number * count, SEGMENTS)
         astronomy = _astronomy(self._mission.epoch, block)
         rows = slice(first, first + count + 4)
-        t_s = astronomy.t_s[rows]
-        gcrs_to_itrs = astronomy.gcrs_to_itrs[rows]
-        r, v, atmosphere = self._path(number, t_s, gcrs_to_itrs, self._changes_at(t_s))
+        astronomy = _Astronomy(
+            t_s=astronomy.t_s[rows],
+            gcrs_to_itrs=astronomy.gcrs_to_itrs[rows],
+            sun_gcrs_m=astronomy.sun_gcrs_m[rows],
+            moon_gcrs_m=astronomy.moon_gcrs_m[rows],
+            year=astronomy.year,
+        )
+        t_s = astronomy.t_s
+        r, v, atmosphere = self._path(number, t_s, astronomy.gcrs_to_itrs, self._changes_at(t_s))
         if len(self._start_states) == number + 1:
             self._start_states.append(np.array([r[count], v[count]]))
+        return _Orbit(astronomy, position_m=r, velocity_m_s=v, atmosphere=atmosphere)
+
+    def _tabulate(self, number: int) -> Chunk:
+        astronomy, r, v, atmosphere = self._orbit_in(number)
+        count = self._segments
+        t_s = astronomy.t_s
+        gcrs_to_itrs = astronomy.gcrs_to_itrs
 
         position_itrs_m = _transformed(gcrs_to_itrs, r)
         model = self._mission.environment.magnetic_field
@@ -235,8 +285,8 @@ class Environment:
         fill_nodes(
             cast(Sequence[Node], nodes),
             gcrs_to_itrs,
-            astronomy.sun_gcrs_m[rows],
-            astronomy.moon_gcrs_m[rows],
+            astronomy.sun_gcrs_m,
+            astronomy.moon_gcrs_m,
             atmosphere,
             gcrs_to_field,
         )

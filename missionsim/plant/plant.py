@@ -86,7 +86,6 @@ class Plant:
         self.trace = Trace([*traced, *self._slow_fields.values()], self._buffer, self._clock)
         is_finite = np.isfinite(self._buffer.values) & self._buffer.is_float
         self._finite_at_first = {name: is_finite[self._buffer.spans[name]] for name in states}
-        self.reread_environment()
 
         self._routines = RoutineTable()
         self._plug_in_subsystems()
@@ -100,6 +99,7 @@ class Plant:
         #: Users' files run anew for each flight, so that none remembers another.
         self.module_of = cache(fresh_module)
         self.guard([])
+        self.reread_environment()
 
     def _plug_in_subsystems(self) -> None:
         found: dict[int, list[Routine]] = {}

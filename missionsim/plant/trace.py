@@ -1,5 +1,6 @@
 """The trace: a row of chosen fields for each step, and for each change between steps."""
 
+from collections import deque
 from collections.abc import Sequence
 from itertools import chain
 
@@ -24,7 +25,10 @@ class Trace:
         self._clock = clock
         self.places = np.array(list(chain.from_iterable(self._fields.values())), np.uint64)
         #: A field to each line, and a row of the trace to each column.
-        self.values = np.zeros((len(self.places), MAX_ROWS + SPARE_ROWS))
+        self.values: Array = np.zeros((len(self.places), MAX_ROWS + SPARE_ROWS))
+        #: The rows of this many earlier stretches are left as they were.
+        self.kept_stretches = 0
+        self._earlier: deque[Array] = deque()
 
     @property
     def full(self) -> bool:
@@ -45,12 +49,16 @@ class Trace:
             self._clock.rows = count + 1
 
     def rows(self) -> dict[str, Array]:
-        """Return each field, with the rows along its last axis. They last until `restart`."""
+        """Return each field, with the rows along its last axis. See `kept_stretches`."""
         return self.by_name(self.values[:, : self._clock.rows])
 
     def restart(self) -> None:
         """Drop every row but the last."""
-        self.values[:, 0] = self.values[:, self._clock.rows - 1]
+        full = self.values
+        self._earlier.append(full)
+        is_free = len(self._earlier) > self.kept_stretches
+        self.values = self._earlier.popleft() if is_free else np.empty_like(full)
+        self.values[:, 0] = full[:, self._clock.rows - 1]
         self._clock.rows = 1
 
     def by_name(self, values: Array) -> dict[str, Array]:

@@ -78,11 +78,9 @@ def _nominal(result: Result) -> Result | None:
     if not (result.mission.output.procedures and result.mission.ground.station_names):
         return None
     mission = without_faults(result.mission)
-    return (
-        result
-        if mission is result.mission
-        else JudgedRun(mission, verdicts_only=True).outcomes_with_passes()
-    )
+    if mission is result.mission:
+        return result
+    return JudgedRun(mission, verdicts_only=True, on_two_cores=True).outcomes_with_passes()
 
 
 def write_results(result: Result, folder: Path, nominal: Result | None) -> None:

@@ -8,18 +8,16 @@ from typing import TypeAlias
 
 import numpy as np
 
+from missionsim.compiled.arrays import in_order_once
 from missionsim.compiled.records import Array
 from missionsim.engine.events import Event
 from missionsim.engine.signals.held import Held
-from missionsim.engine.signals.interpolation import attitude_between
+from missionsim.engine.signals.interpolation import attitude_between, goal_between
 from missionsim.environment.world import Environment
 from missionsim.expressions.terms import Aggregate, Apply, Compare, Constant, Signal, Term, Test
 from missionsim.mission.model import Mission
 
 Formula: TypeAlias = Callable[["Samples"], Array]
-
-#: A target moves as its rate says in a step, to within this in radians, unless it is exchanged.
-GOAL_JUMP = 0.005
 
 
 class Continuous:
@@ -41,6 +39,11 @@ class Sources:
     world: Environment
     formulas: Mapping[str, Formula]
     held: Mapping[str, Held]
+
+    def as_they_stand(self, from_s: float) -> "Sources":
+        """Return them for times from this on, safe from whatever the run goes on to do."""
+        held = {name: each.as_it_stands(from_s) for name, each in self.held.items()}
+        return Sources(self.mission, self.world.as_it_stands(), self.formulas, held)
 
 
 class Samples:
@@ -121,21 +124,7 @@ class InsideSteps(Samples):
     def goal(self) -> Array:
         """The goal, as the cubic that has its rate at both ends, except across a change of it."""
         rows = self._rows
-        following = np.minimum(self.steps + 1, len(rows.t) - 1)
-        spans_s = np.maximum(rows.t[following] - rows.t[self.steps], 1e-6)
-        goal = rows.goal[:, self.steps]
-        later = rows.goal[:, following]
-        first_slope = goal[6:] * spans_s
-        last_slope = later[6:] * spans_s
-        change = later[:6] - goal[:6]
-        unexplained = np.vstack([change[:3], change[3:] - (first_slope + last_slope) / 2])
-        # A new goal comes at once, at the end of the step.
-        is_same_goal = np.abs(unexplained).max(axis=0) < GOAL_JUMP
-        u = (self.t - rows.t[self.steps]) / spans_s
-        bend = u * (1 - u) * ((1 - u) * first_slope - u * last_slope)
-        cubic = u * u * (3 - 2 * u) * change[3:] + bend
-        goal[3:6] += np.where(is_same_goal, cubic, u * first_slope)
-        return goal
+        return goal_between(rows.t, rows.goal, self.steps, self.t)
 
 
 class MoreRows(Samples):
@@ -253,7 +242,7 @@ class Block:
 
     def _between_rows(self, times_us: Array) -> Array:
         """Return those of these times that no row has, in order and once each."""
-        times_us = np.unique(times_us)
+        times_us = in_order_once(times_us)
         times_s = times_us / 1e6
         rows_s = self._rows.t
         next_row_s = rows_s[np.searchsorted(rows_s, times_s)]

@@ -1,7 +1,7 @@
 """Signals that actors set, with their history."""
 
 import math
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 
 import numpy as np
@@ -39,6 +39,15 @@ class Held:
         self._times.append(t_s)
         self._orders.append(order)
         self._lines.append((value, slope, low, high))
+
+    def as_it_stands(self, from_s: float) -> "Held":
+        """Return a copy of its history from a time on, which later settings leave as it is."""
+        first = max(0, bisect_left(self._times, from_s) - 1)
+        copy = Held()
+        copy._times = self._times[first:]
+        copy._orders = self._orders[first:]
+        copy._lines = self._lines[first:]
+        return copy
 
     def at(self, t_s: Array) -> Array:
         """Return its value at these times, which are in order, once all their events are over."""

@@ -1,0 +1,56 @@
+"""Work that follows the plant and cannot affect it, done meanwhile on a second core."""
+
+import os
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import AbstractContextManager
+from contextvars import copy_context
+from functools import cache
+from typing import Any
+
+#: The plant may be this many blocks ahead of their observers.
+MAX_BEHIND = 2
+
+
+def has_second_core() -> bool:
+    """`OMP_NUM_THREADS=1` is the usual way to tell numerical programs to keep to one."""
+    if os.environ.get("OMP_NUM_THREADS") == "1":
+        return False
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return (cores or 1) > 1
+
+
+def one_blas_thread() -> AbstractContextManager[Any]:
+    """Our matrices are small. More threads would only spin, and could change a sum's last bit."""
+    return _thread_pools().limit(limits=1, user_api="blas")
+
+
+@cache
+def _thread_pools() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+class Follower:
+    """Does jobs one at a time, in order, on a thread that starts with the first of them."""
+
+    def __init__(self) -> None:
+        self._thread = ThreadPoolExecutor(1, "missionsim")
+        self._jobs: deque[Future[None]] = deque()
+
+    def add(self, job: Callable[[], None]) -> None:
+        """Return with at most MAX_BEHIND jobs undone. An earlier job's error is raised here."""
+        self._jobs.append(self._thread.submit(copy_context().run, job))
+        while len(self._jobs) > MAX_BEHIND:
+            self._jobs.popleft().result()
+
+    def catch_up(self) -> None:
+        """Wait for every job, and raise the first error."""
+        while self._jobs:
+            self._jobs.popleft().result()
+
+    def close(self) -> None:
+        """End the thread, and drop any job that it has not begun."""
+        self._thread.shutdown(cancel_futures=True)
