@@ -89,7 +89,13 @@ def test_the_guides_law_and_sensor_work_as_written(tmp_path):
     assert done.returncode == 0
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_index_lists_every_page_once():
+    parts = (ROOT / "docs/README.md").read_text().partition("\n## Tutorials\n")[2]
+    listed = re.findall(r"(?m)^\| \[.*?\]\((.*?)\)", parts)
+    assert sorted([*listed, "README.md"]) == sorted(p.name for p in (ROOT / "docs").glob("*.md"))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
         path = page.parent / target if target else page

@@ -13,9 +13,7 @@ ROOT = Path(__file__).parents[2]
     [
         *sorted(ROOT.glob("docs/models*.md")),
         ROOT / "docs/determination.md",
-        ROOT / "docs/lifetime.md",
-        ROOT / "docs/planning.md",
-        ROOT / "docs/pointing.md",
+        ROOT / "docs/hardware.md",
     ],
     ids=lambda page: page.name,
 )
