@@ -4,7 +4,8 @@
     tolerance = (greatest - least) / 2 + max(spread, floor)
 
 The least and the greatest are over the pass. The spread is how far its expected value is from
-that of the second most similar pass in the same mode.
+that of the second most similar pass in the same mode. A reading that is never negative in the
+passes that are compared is not expected to be, so its range stops at zero.
 """
 
 import math
@@ -13,7 +14,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from missionsim.expressions.scope import SignalInfo
-from missionsim.inputs.units import difference_from_si, is_celsius
+from missionsim.inputs.units import difference_from_si, from_si, is_celsius
 from missionsim.reports.passes import reading
 
 #: The floor is this part of the value, or these kelvins, or these decibels.
@@ -30,6 +31,7 @@ class Expected:
 
     value: float
     tolerance: float
+    stops_at_zero: bool = False
 
     def words(self, info: SignalInfo) -> tuple[str, str]:
         """Return the value and the tolerance, as a sheet shows them."""
@@ -40,7 +42,12 @@ class Expected:
         if not size:
             return value, "exactly"
         unit = "K" if is_celsius(info.unit) else info.unit
-        return value, f"± {_rounded_up(size):g} {unit}".strip()
+        size = _rounded_up(size)
+        middle = from_si(self.value, info.unit)
+        if self.stops_at_zero and size > middle:
+            greatest = from_si(self.value + self.tolerance, info.unit)
+            return value, f"0 to {_rounded_up(greatest):g} {unit}".strip()
+        return value, f"± {size:g} {unit}".strip()
 
 
 def _rounded_up(size: float) -> float:
@@ -78,4 +85,13 @@ def expected_number(low: float, high: float, elsewhere: list[Range], info: Signa
     floor = FLOOR_DECIBELS if info.unit == "dB" else FLOOR_PART * abs(middle)
     if is_celsius(info.unit):
         floor = FLOOR_KELVINS
-    return Expected(middle, (high - low) / 2 + max(spread, floor))
+    stops_at_zero = _is_never_negative([(low, high), *elsewhere], info)
+    return Expected(middle, (high - low) / 2 + max(spread, floor), stops_at_zero)
+
+
+def _is_never_negative(ranges: list[Range], info: SignalInfo) -> bool:
+    """Zero is no bound in decibels or in degrees Celsius."""
+    if info.unit == "dB" or is_celsius(info.unit):
+        return False
+    # The rounding drops what is left of a sum that should have come to zero.
+    return not any(round(from_si(least, info.unit), 10) < 0 for least, _ in ranges)

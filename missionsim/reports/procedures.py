@@ -17,6 +17,9 @@ from missionsim.subsystems.recorder.housekeeping import frame_period_s
 
 #: These only count time, or say what the operator has just confirmed.
 _NOT_COMPARED = ("elapsed", "time_in_mode", "in_contact", "in_view")
+#: A pass whose data differs from another's by more than this part has another length or backlog,
+#: and so says nothing of how much that one may vary.
+_ALIKE_PART = 0.5
 _BOX = "☐"
 _BLANK = ""
 
@@ -117,9 +120,13 @@ class _Sheets:
 
     def _expected_volume(self, pass_: Pass) -> str:
         volume = _volume(pass_)
-        others = [(v, v) for number, v in self._volumes.items() if number != pass_.number]
+        alike = [
+            (other, other)
+            for number, other in self._volumes.items()
+            if number != pass_.number and abs(other - volume) <= _ALIKE_PART * volume
+        ]
         info = SignalInfo("", "kB")
-        return " ".join(expected_number(volume, volume, others if volume else [], info).words(info))
+        return " ".join(expected_number(volume, volume, alike, info).words(info))
 
     def _readings(self, pass_: Pass) -> Part:
         housekeeping = self._scope.housekeeping

@@ -11,7 +11,8 @@ from pytest import approx
 
 import missionsim
 from missionsim.engine.catalogue import scope_of
-from missionsim.reports.expected import expected_in
+from missionsim.expressions.scope import SignalInfo
+from missionsim.reports.expected import expected_in, expected_number
 from missionsim.reports.report import report_page
 
 FAULTY = """
@@ -48,6 +49,31 @@ def test_a_sheet_has_expected_values_tolerances_contingencies_and_a_sign_off(run
     assert "| mode | idle | exactly |  | ☐ |" in sheet and "| power | 1 W | ± 0.05 W |" in sheet
     assert "| The lamp is on | Switch it \\*off\\*. |" in sheet and "Switch the bus off." in sheet
     assert "| Flight director |  |  |  |" in sheet
+
+
+def test_the_data_of_a_pass_is_not_compared_with_that_of_passes_unlike_it(tmp_path):
+    # The first pass brings down what was recorded in 30 min, and the next two that of 2 h each.
+    mission = missionsim.load("sds4-training", settings=["duration=5 h", "training=null"])
+    missionsim.save(missionsim.run(mission), tmp_path)
+    text = (tmp_path / "procedures.md").read_text()
+    volumes = np.array(re.findall(r"data received\. \| (\S+) kB ± (\S+) kB", text), float)
+    assert volumes[:, 0] == approx([120, 473, 472], rel=0.01)
+    assert volumes[:, 1] == approx(0.05 * volumes[:, 0], rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("unit", "elsewhere", "tolerance"),
+    [
+        ("W", (0.0, 2.0), "± 2 W"),
+        ("W", (6.0, 8.0), "0 to 8 W"),
+        ("W", (4.01, 4.01), "0 to 5.1 W"),
+        ("A", (-4.0, -2.0), "± 6 A"),
+        ("dB", (6.0, 8.0), "± 6 dB"),
+    ],
+)
+def test_the_range_of_a_reading_that_is_never_negative_stops_at_zero(unit, elsewhere, tolerance):
+    info = SignalInfo("", unit)
+    assert expected_number(1.0, 3.0, [elsewhere], info).words(info) == (f"2 {unit}", tolerance)
 
 
 def test_a_check_is_expected_at_its_worst_in_the_pass(rundown):
