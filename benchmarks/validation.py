@@ -90,20 +90,6 @@ def template() -> jinja2.Template:
     return jinja2.Template(text, keep_trailing_newline=True, undefined=jinja2.StrictUndefined)
 
 
-def flight_section(shared: Path) -> str:
-    """Return the section on flight telemetry alone, which takes seconds."""
-    whole = template()
-    context = whole.new_context({"table": table, "flight": flight_tables.tables(shared)})
-    return "".join(whole.blocks["flight"](context))
-
-
-def spheres_section(shared: Path) -> str:
-    """Return the section on the decay of spheres alone, which takes seconds."""
-    whole = template()
-    context = whole.new_context({"table": table, "spheres": spheres.tables(shared)})
-    return "".join(whole.blocks["spheres"](context))
-
-
 def page() -> str:
     (axial,) = published.campaign("dande-axial", AXIAL_RUNS)
     return template().render(

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from benchmarks import birds3, birds3_fit, lightsail2, validation
+from benchmarks import birds3, birds3_fit, flight_tables, lightsail2, validation
+from missionsim.reports.text import raw_table
 
 score_of = cache(birds3.score)
 #: The rms errors of the mean panel and the battery in K, and the two errors of charge.
@@ -83,4 +84,6 @@ def test_lightsail2_is_dark_in_our_eclipses_but_for_three_beacons_at_their_edges
 def test_the_page_marks_a_miss(shared, monkeypatch):
     monkeypatch.setattr(birds3, "score", score_of)
     monkeypatch.setattr(lightsail2, "agreements", lambda shared: [])
-    assert validation.flight_section(shared).count(", a miss**") == 1
+    page = validation.template()
+    context = page.new_context({"table": raw_table, "flight": flight_tables.tables(shared)})
+    assert "".join(page.blocks["flight"](context)).count(", a miss**") == 1

@@ -62,7 +62,6 @@ class _Step:
     """One step from an orbit, with the atmosphere sampled along the path that has no drag."""
 
     def __init__(self, scenario: Scenario, start: MeanOrbit, start_s: float, span_s: float) -> None:
-        self._scenario = scenario
         self._start = start
         self._j2, self._j3, _ = scenario.zonals
         self._sample_s = span_s / SAMPLES

@@ -62,8 +62,6 @@ class FaultStudy:
     trials: list[FaultTrial]
     #: When each phase starts with no fault.
     phases: dict[str, float]
-    #: The requirements that do not pass with no fault, and so cannot be broken.
-    failing: list[str]
     warnings: list[str]
 
     @property
@@ -149,7 +147,7 @@ def try_faults(
         )
         trials.append(trial)
     failing = [name for name in before if name not in passing]
-    return FaultStudy(trials, phases, failing, list(_warnings(mission, usual, passing, failing)))
+    return FaultStudy(trials, phases, list(_warnings(mission, usual, passing, failing)))
 
 
 def _phases(modes: dict[str, float], only: Sequence[str]) -> dict[str, float]:

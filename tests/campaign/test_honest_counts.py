@@ -1,6 +1,5 @@
 """What a campaign may claim: of which code, with what varied, and which run was the worst."""
 
-import json
 import shutil
 from pathlib import Path
 
@@ -15,10 +14,6 @@ from missionsim.campaign.summary import summarize
 from missionsim.subsystems.dampers.section import friction_of
 
 STILL = "separation: {rate: [1 deg/s, 0 deg/s, 0 deg/s]}\ncampaign: {dispersions: null}\n"
-
-
-def journal(folder):
-    return [json.loads(line) for line in (folder / "runs.jsonl").read_text().splitlines()[1:]]
 
 
 def test_other_code_under_the_same_version_number_is_not_mixed_in(quick, tmp_path):

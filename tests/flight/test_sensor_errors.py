@@ -9,7 +9,6 @@ import missionsim
 from missionsim.plant.sensors.albedo import cell_view_factor, earth_in_cone
 
 DEG = np.pi / 180
-RPM = np.pi / 30
 TURN = "[3 deg, -2 deg, 5 deg]"
 MOUNT = Rotation.from_rotvec(np.array([3, -2, 5]) * DEG)
 SCALES = "[2 %, -3 %, 1 %]"
