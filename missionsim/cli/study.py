@@ -4,8 +4,10 @@ import shlex
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import wraps
+from inspect import Parameter, Signature, signature
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -40,14 +42,14 @@ VARY = typer.Option(metavar="KEY=LOW..HIGH", help="An input and its range. Give 
 class _Common:
     """The options that every study takes."""
 
-    mission: str
-    case: Case
-    out: Out
-    workers: Workers
-    scheduler: Scheduler
-    timelines: Timelines
-    settings: Settings
-    seed: Seed
+    mission: MissionFile
+    case: Case = None
+    out: Out = None
+    workers: Workers = None
+    scheduler: Scheduler = None
+    timelines: Timelines = None
+    settings: Settings = None
+    seed: Seed = None
 
     def carry_out(self, kind: str, do: "Callable[[Study], Report]") -> "tuple[Study, Report]":
         from missionsim.cli.summary import show_study
@@ -65,48 +67,47 @@ class _Common:
         return study, report
 
 
+def _with_common_options(study: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the fields of `_Common` as options, and pass them as its first argument."""
+    common = signature(_Common).parameters
+    _, *own = signature(study).parameters.values()
+
+    @wraps(study)
+    def command(**arguments: Any) -> None:
+        shared = {name: arguments.pop(name) for name in common}
+        study(_Common(**shared), **arguments)
+
+    # Typer takes a command's options from its signature.
+    options = [each.replace(kind=Parameter.KEYWORD_ONLY) for each in (*own, *common.values())]
+    command.__signature__ = Signature(options)  # type: ignore[attr-defined]
+    return command
+
+
 @app.command("break-even")
-def break_even(
-    mission: MissionFile,
-    vary: Annotated[list[str] | None, VARY] = None,
-    case: Case = None,
-    out: Out = None,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
-    timelines: Timelines = None,
-    settings: Settings = None,
-    seed: Seed = None,
-) -> None:
+@_with_common_options
+def break_even(common: _Common, vary: Annotated[list[str] | None, VARY] = None) -> None:
     """Find how far an input can move before each requirement flips. With no --vary, rank the
     assumed inputs."""
     from missionsim.reports.studies.break_even import study_break_even
 
-    common = _Common(mission, case, out, workers, scheduler, timelines, settings, seed)
     study, _ = common.carry_out("break-even", lambda study: study_break_even(study, vary or ()))
     raise exit_for(True, study.internal_errors)
 
 
 @app.command()
+@_with_common_options
 def faults(
-    mission: MissionFile,
+    common: _Common,
     only: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="Only this part, or kind of fault.")
     ] = None,
     phase: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="Only from this mode, or separation.")
     ] = None,
-    case: Case = None,
-    out: Out = None,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
-    timelines: Timelines = None,
-    settings: Settings = None,
-    seed: Seed = None,
 ) -> None:
     """Fly each fault in each phase, for the single points of failure and what goes unseen."""
     from missionsim.reports.studies.faults import study_faults
 
-    common = _Common(mission, case, out, workers, scheduler, timelines, settings, seed)
     study, _ = common.carry_out(
         "faults", lambda study: study_faults(study, only or (), phase or ())
     )
@@ -114,8 +115,9 @@ def faults(
 
 
 @app.command()
+@_with_common_options
 def worst(
-    mission: MissionFile,
+    common: _Common,
     runs: Annotated[int, typer.Option(min=1, max=5000, help="Runs of the search.")] = 60,
     requirement: Annotated[
         str | None, typer.Option(metavar="ID", help="Search on this margin alone.")
@@ -123,18 +125,10 @@ def worst(
     against_random: Annotated[
         bool, typer.Option("--against-random", help="Fly as many random draws, to compare.")
     ] = False,
-    case: Case = None,
-    out: Out = None,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
-    timelines: Timelines = None,
-    settings: Settings = None,
-    seed: Seed = None,
 ) -> None:
     """Search a campaign's dispersions for the least margin."""
     from missionsim.reports.studies.worst import study_worst
 
-    common = _Common(mission, case, out, workers, scheduler, timelines, settings, seed)
     study, report = common.carry_out(
         "worst", lambda study: study_worst(study, runs, requirement, against_random)
     )
@@ -142,24 +136,17 @@ def worst(
 
 
 @app.command()
+@_with_common_options
 def tune(
-    mission: MissionFile,
+    common: _Common,
     vary: Annotated[list[str], VARY],
     designs: Annotated[int, typer.Option(min=1, max=5000, help="Designs to try.")] = 32,
     seeds: Annotated[int, typer.Option(min=1, help="Runs of each case for a design.")] = 2,
     confirm: Annotated[int, typer.Option(min=1, help="Fresh runs of each case for the best.")] = 8,
-    case: Case = None,
-    out: Out = None,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
-    timelines: Timelines = None,
-    settings: Settings = None,
-    seed: Seed = None,
 ) -> None:
     """Choose values that make the least margin largest, and confirm them on fresh seeds."""
     from missionsim.reports.studies.tune import study_tune
 
-    common = _Common(mission, case, out, workers, scheduler, timelines, settings, seed)
     study, report = common.carry_out(
         "tune", lambda study: study_tune(study, vary, designs, seeds, confirm)
     )
