@@ -7,18 +7,9 @@ from dataclasses import dataclass
 from missionsim.formats import headings
 from missionsim.formats.headings import Column
 from missionsim.formats.reading import Reading, counted, on_lines
-from missionsim.formats.sheets import read_sheets
-from missionsim.formats.tables import (
-    STATUS,
-    Layout,
-    Record,
-    SheetTable,
-    TableKind,
-    find_tables,
-    no_header,
-)
+from missionsim.formats.table_file import TableFile
+from missionsim.formats.tables import STATUS, Layout, Record, SheetTable, TableKind
 from missionsim.inputs.files import InputFile
-from missionsim.inputs.problems import Problem
 
 #: The words and letters for each method. Of several in one row, the first here is taken.
 _METHODS = {
@@ -111,31 +102,18 @@ class SheetRequirement:
 
 def read_requirements(file: InputFile, layout: Layout) -> tuple[list[SheetRequirement], Reading]:
     """Return the requirements of every table in a file, and an account. Raises InputError."""
-    sheets = layout.chosen(read_sheets(file), str(file.path))
+    source = TableFile(file, REQUIREMENTS, layout, header="an id and a text")
     found: list[SheetRequirement] = []
-    every_table: list[SheetTable] = []
-    details = list(file.account())
-    warnings: list[Problem] = []
-    for sheet in sheets:
+    for sheet in source.sheets:
         if not layout.sheets and _HISTORY.fullmatch(sheet.title):
-            details.append(f"sheet {sheet.title!r}: skipped, as a revision history")
-        elif tables := find_tables(sheet, REQUIREMENTS, layout):
-            for table in tables:
-                found += _requirements(table, details)
-                warnings += table.warnings
-            every_table += tables
-        elif sheet.rows:
-            warnings.append(Problem("no header with an id and a text: skipped", sheet.place))
+            source.details.append(f"sheet {sheet.title!r}: skipped, as a revision history")
+            continue
+        for table in source.tables_in(sheet):
+            found += _requirements(table, source.details)
+            source.warnings += table.warnings
     if not found:
-        line, lack = no_header(sheets, REQUIREMENTS, layout)
-        raise file.error(
-            f"found no requirements under a header with an id and a text. {lack}"
-            " Name the headings, as in columns: {id: Number, text: Statement}.",
-            line,
-        )
-    warnings += layout.unmatched(every_table, str(file.path))
-    summary = counted(len(found), "requirement")
-    return found, Reading(str(file.path), summary, tuple(details), tuple(warnings))
+        raise source.nothing_found("requirements", "{id: Number, text: Statement}")
+    return found, source.reading(counted(len(found), "requirement"))
 
 
 def _requirements(table: SheetTable, details: list[str]) -> Iterator[SheetRequirement]:

@@ -6,18 +6,9 @@ from dataclasses import dataclass
 from missionsim.formats import headings
 from missionsim.formats.headings import Column, Heading
 from missionsim.formats.reading import Reading, counted
-from missionsim.formats.sheets import read_sheets
-from missionsim.formats.tables import (
-    STATUS,
-    Layout,
-    Record,
-    SheetTable,
-    TableKind,
-    find_tables,
-    no_header,
-)
+from missionsim.formats.table_file import TableFile
+from missionsim.formats.tables import STATUS, Layout, Record, SheetTable, TableKind
 from missionsim.inputs.files import InputFile
-from missionsim.inputs.problems import Problem
 
 _FRAME = "{|j2000|icrs|2000}"
 TARGETS = TableKind(
@@ -79,34 +70,19 @@ class SheetTarget:
 
 def read_targets(file: InputFile, layout: Layout) -> tuple[list[SheetTarget], Reading]:
     """Return the targets of every table in a file, and an account. Raises InputError."""
-    sheets = layout.chosen(read_sheets(file), str(file.path))
+    source = TableFile(file, TARGETS, layout, header="a name and a position")
     found: list[SheetTarget] = []
-    every_table: list[SheetTable] = []
-    details = list(file.account())
-    warnings: list[Problem] = []
-    for sheet in sheets:
-        tables = find_tables(sheet, TARGETS, layout)
-        if sheet.rows and not tables:
-            warnings.append(Problem("no header with a name and a position: skipped", sheet.place))
-        for table in tables:
+    for sheet in source.sheets:
+        for table in source.tables_in(sheet):
             found += _targets(table)
             table.warn_of_skipped(
                 "Name what is needed in 'columns', and the rest in 'skip_columns'."
             )
-            details += table.account()
-            warnings += table.warnings
-        every_table += tables
+            source.details += table.account()
+            source.warnings += table.warnings
     if not found:
-        line, lack = no_header(sheets, TARGETS, layout)
-        lack = "It has no rows." if every_table else lack
-        raise file.error(
-            f"found no targets under a header with a name and a position. {lack}"
-            " Name the headings, as in columns: {name: Site, latitude: Y, longitude: X}.",
-            line,
-        )
-    warnings += layout.unmatched(every_table, str(file.path))
-    summary = counted(len(found), "target")
-    return found, Reading(str(file.path), summary, tuple(details), tuple(warnings))
+        raise source.nothing_found("targets", "{name: Site, latitude: Y, longitude: X}")
+    return found, source.reading(counted(len(found), "target"))
 
 
 def _targets(table: SheetTable) -> list[SheetTarget]:

@@ -97,6 +97,10 @@ def test_csv_however_it_was_saved(tmp_path, encoding, mark):
     ("text", "message"),
     [
         ("a,b\n1,2\n", "r.csv:1: found no requirements"),
+        (
+            "id,text\n",
+            "r.csv:1: found no requirements under a header with an id and a text. It has no rows",
+        ),
         ("id,text\nA,x\nA,y\n", "r.csv:3: two requirements"),
         ("id,text\nA,x\n,It shall.\n", "r.csv:3: id: this requirement has no id"),
         ("id,text\nA,x\n,It SHALL.\n", "r.csv:3: id: this requirement has no id"),
