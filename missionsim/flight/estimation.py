@@ -9,7 +9,7 @@ import numpy as np
 
 from missionsim.compiled.jit import inlined
 from missionsim.compiled.records import Array
-from missionsim.compiled.rotations import normalized
+from missionsim.compiled.rotations import normalized, to_body
 from missionsim.compiled.vectors import (
     ZERO,
     Quaternion,
@@ -28,6 +28,7 @@ from missionsim.compiled.vectors import (
     unit,
     vector,
 )
+from missionsim.flight import kalman
 from missionsim.flight.actuation import rod_dipoles
 from missionsim.flight.io import FlightIO
 from missionsim.flight.law import Law, made_before, on_board
@@ -126,6 +127,26 @@ def observation(io: FlightIO, own: HasWeights, i: int) -> tuple[float, Vector, V
         star = i - FIRST_STAR_OBSERVATION
         return own.weights[i], row(io.stars, star), AXES[star]
     return 0.0, ZERO, ZERO
+
+
+class AttitudeKalman(kalman.Kalman, HasWeights, Protocol):
+    """A Kalman filter whose first three error states are a small rotation in body axes."""
+
+
+@inlined
+def update_with_directions(io: FlightIO, own: AttitudeKalman, predicted: Quaternion) -> None:
+    """Update a filter with each component of each measured direction, about this attitude."""
+    for i in range(OBSERVATIONS):
+        weight, measured_body, model_gcrs = observation(io, own, i)
+        if weight:
+            expected_body = to_body(predicted, model_gcrs)
+            for j in range(3):
+                kalman.update(
+                    own,
+                    jacobian=cross(AXES[j], expected_body),
+                    residual=measured_body[j] - expected_body[j],
+                    variance=1.0 / weight,
+                )
 
 
 @inlined

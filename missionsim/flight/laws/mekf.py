@@ -11,7 +11,6 @@ from missionsim.compiled.vectors import (
     Vector,
     add,
     compose,
-    cross,
     quaternion,
     scale,
     store,
@@ -22,13 +21,12 @@ from missionsim.flight import kalman
 from missionsim.flight.estimation import (
     ATTITUDE_SIGNALS,
     AXES,
-    OBSERVATIONS,
     RATE_SIGNALS,
     VectorLaw,
     VectorRecord,
-    observation,
     publish_attitude,
     publish_rate,
+    update_with_directions,
 )
 from missionsim.flight.io import FlightIO
 from missionsim.mission.model import Mission
@@ -77,17 +75,7 @@ def _predict(io: FlightIO, own: MekfRecord) -> Quaternion:
 @inlined
 def _update(io: FlightIO, own: MekfRecord, predicted: Quaternion) -> None:
     """Correct the attitude and the bias with each component of each measured direction."""
-    for i in range(OBSERVATIONS):
-        weight, measured_body, model_gcrs = observation(io, own, i)
-        if weight:
-            expected_body = to_body(predicted, model_gcrs)
-            for j in range(3):
-                kalman.update(
-                    own,
-                    jacobian=cross(AXES[j], expected_body),
-                    residual=measured_body[j] - expected_body[j],
-                    variance=1.0 / weight,
-                )
+    update_with_directions(io, own, predicted)
     publish_attitude(io, compose(predicted, about(kalman.first_correction(own))))
     store(own.bias_rad_s, add(vector(own.bias_rad_s), kalman.second_correction(own)))
 

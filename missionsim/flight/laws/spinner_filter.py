@@ -49,6 +49,7 @@ from missionsim.flight.estimation import (
     observation,
     publish_attitude,
     publish_rate,
+    update_with_directions,
 )
 from missionsim.flight.io import FlightIO
 from missionsim.mission.model import Mission
@@ -167,17 +168,7 @@ def _predict_period(io: FlightIO, own: SpinnerFilterRecord) -> None:
 def _update(io: FlightIO, own: SpinnerFilterRecord) -> None:
     """Correct the state with each component of each measured direction."""
     predicted = quaternion(own.attitude)
-    for i in range(OBSERVATIONS):
-        weight, measured_body, model_gcrs = observation(io, own, i)
-        if weight:
-            expected_body = to_body(predicted, model_gcrs)
-            for j in range(3):
-                kalman.update(
-                    own,
-                    jacobian=cross(AXES[j], expected_body),
-                    residual=measured_body[j] - expected_body[j],
-                    variance=1.0 / weight,
-                )
+    update_with_directions(io, own, predicted)
     store_quaternion(own.attitude, compose(predicted, about(kalman.first_correction(own))))
     store(own.momentum_gcrs, add(vector(own.momentum_gcrs), kalman.second_correction(own)))
 
