@@ -8,6 +8,7 @@ from pytest import approx
 import missionsim
 from missionsim.cli.console.selection import Selection
 from missionsim.engine.catalogue import scope_of
+from missionsim.mission.sections.timeline import CommandEntry
 
 
 def words(desk):
@@ -77,6 +78,13 @@ def test_a_hazard_that_could_never_match_is_refused(rundown, start):
         missionsim.InputError, match=r"there is no command|has no target|has no value"
     ):
         rundown(f"ground.hazardous={{{start}: no reason}}")
+
+
+def test_a_hazard_with_an_activitys_target_that_does_not_exist_is_refused():
+    (activity, *_) = CommandEntry.kinds["run_activity"].targets(missionsim.load("imager"))
+    setting = f"ground.hazardous={{run_activity {activity} nowhere: no reason}}"
+    with pytest.raises(missionsim.InputError, match="has no value 'nowhere'"):
+        missionsim.load("imager", settings=[setting])
 
 
 def test_a_stack_is_checked_whole_and_sent_in_order(desk, typed):

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import timedelta, timezone, tzinfo
-from typing import TYPE_CHECKING, Any, Literal, get_args, get_origin
+from typing import TYPE_CHECKING, Any, Literal
 from zoneinfo import ZoneInfo, available_timezones
 
 from missionsim.expressions.phrases import TelemetryCondition
@@ -183,13 +183,6 @@ class Cadence(Section):
             yield Finding(f"this gives more than {MAX_CONTACTS:,} contacts", ("every",))
 
 
-def _values_of(kind: type[CommandEntry]) -> tuple[str, ...]:
-    """Return the words that a command's `value` can be, if it is one of a few."""
-    declared = kind.model_fields.get("value")
-    annotation: Any = declared and declared.annotation
-    return get_args(annotation) if get_origin(annotation) is Literal else ()
-
-
 class Ground(Section):
     """The ground stations, and the team that works their passes."""
 
@@ -237,7 +230,7 @@ class Ground(Section):
             elif target and target not in (targets := kind.targets(scope.mission)):
                 message = f"{name} has no target {target!r}. {suggest(target, targets)}"
                 yield Finding(message, ("hazardous", start))
-            elif value and (values := _values_of(kind)) and value not in values:
+            elif value and (values := kind.choices("value", scope.mission)) and value not in values:
                 message = f"{name} has no value {value!r}. {suggest(value, values)}"
                 yield Finding(message, ("hazardous", start))
 

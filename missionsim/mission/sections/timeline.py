@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Literal, Self, get_args, get_origin
 
 from pydantic import model_validator
 
@@ -14,7 +14,7 @@ from missionsim.expressions.scope import Scope
 from missionsim.inputs.instants import is_date, parse_instant
 from missionsim.inputs.problems import Finding
 from missionsim.inputs.units import YEAR_S, in_si
-from missionsim.mission.section import Variant, key, kind_named, misspelt_tag
+from missionsim.mission.section import Name, Variant, key, kind_named, misspelt_tag
 from missionsim.mission.values import Period
 
 MAX_REPEATS = 100_000
@@ -182,6 +182,19 @@ class CommandEntry(Entry):
         if queued_s is not None and tag_s is not None and tag_s < queued_s:
             message = f"this is before 'at', {self.at}, so the spacecraft will reject the command"
             yield Finding(message, ("run_at",), is_warning=True)
+
+    @classmethod
+    def choices(cls, argument: str, mission: Any) -> list[str] | None:
+        """Return the words that an argument can be, or None if it is not one of a few."""
+        if argument not in cls.model_fields:
+            return None
+        annotation: Any = cls.model_fields[argument].annotation
+        for each in (annotation, *get_args(annotation)):
+            if get_origin(each) is Literal:
+                return list(get_args(each))
+            if isinstance(each, type) and issubclass(each, Name):
+                return list(each.among(mission))
+        return None
 
 
 class FaultEntry(Entry):

@@ -8,11 +8,10 @@ import re
 import struct
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, get_args, get_origin
+from typing import Any, get_args
 
 from missionsim.expressions.scope import SignalInfo
 from missionsim.mission.model import Mission, MissionScope
-from missionsim.mission.section import Name
 from missionsim.mission.sections.timeline import CommandEntry
 from missionsim.rehearsal.alarms import alarm_kinds
 
@@ -163,7 +162,7 @@ def _arguments(kind: Any, mission: Mission) -> Iterator[Field]:
         doc = declared.description
         is_needed = declared.is_required()
         types = [declared.annotation, *get_args(declared.annotation)]
-        choices = kind.targets(mission) if name == "target" else _choices(types, mission)
+        choices = kind.targets(mission) if name == "target" else kind.choices(name, mission)
         if choices is not None:
             listed = tuple(choices) if is_needed else (NONE, *choices)
             yield Field(name, key, doc, choices=listed, default=None if is_needed else NONE)
@@ -177,15 +176,6 @@ def _arguments(kind: Any, mission: Mission) -> Iterator[Field]:
     if kind.goes_up:
         doc = "The time tag: now, +10 min, 19:05Z, 2027-03-01T19:05Z or T+36:00:00."
         yield Field("run_at", "run_at", doc, text_bytes=_ARGUMENT_BYTES, default="now")
-
-
-def _choices(types: Iterable[Any], mission: Mission) -> list[str] | None:
-    for each in types:
-        if get_origin(each) is Literal:
-            return list(get_args(each))
-        if isinstance(each, type) and issubclass(each, Name):
-            return list(each.among(mission))
-    return None
 
 
 def _bounds(markers: Iterable[Any]) -> dict[str, Any]:
