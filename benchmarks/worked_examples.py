@@ -2,8 +2,10 @@
 
 import math
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy.constants import sigma
@@ -53,9 +55,11 @@ thermal:
 CUBE_ORBIT_RADIUS_M = 6671e3
 #: At the epoch the Sun is this many times as strong as at 1 au.
 SUN_AT_EPOCH = 1.008
-#: The least margins of a pass are at the mask, which is the sheet's elevation.
+#: The sheet's orbit is 405.5 km high, so the range at 10 deg is 1454.4 km. The least margins of a
+#: pass are at the mask, which is that elevation.
 ORESAT = """
 duration: 20 min
+orbit: {elements: {semi_major_axis: 6783.637 km}}
 ground:
   work: all
   downlink: 96000 bps
@@ -81,6 +85,8 @@ radio:
     losses: 2.0182 dB       # 0.3608 + 1.4 + 0.0574 + 0.2
     zenith_loss: 0.191 dB
     required_eb_n0: 10.9 dB
+"""
+ORESAT_CHECKS = """
 requirements:
   - {id: downlink, always: downlink_margin >= 0 dB, during: in_contact}
   - {id: uplink, always: uplink_margin >= 0 dB, during: in_contact}
@@ -90,17 +96,21 @@ ORESAT_MARGINS_DB = {"downlink": 4.7728, "uplink": 6.1976}
 
 def _flown(text: str, *settings: str) -> missionsim.Result:
     with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "bare.yaml").write_text(BARE)
         path = Path(folder, "mission.yaml")
-        path.write_text(BARE + text)
+        path.write_text(f"extends: bare.yaml\n{text}")
         return missionsim.run(missionsim.load(path, settings=settings))
 
 
-def battery() -> Iterator[Comparison]:
-    """One cell that gives 2 W for an hour, and then rests."""
+def thevenin_cell(open_circuit_v: Sequence[float], polarization: bool) -> tuple[Any, Any]:
+    """Return the simulation of a cell of 1 Ah that is 90 % full, and an experiment with no steps.
+
+    `open_circuit_v` is its voltage at each tenth of its charge.
+    """
     import thevenin  # It comes with the extra `test`.
 
     cell = {
-        "num_RC_pairs": 1,
+        "num_RC_pairs": int(polarization),
         "soc0": 0.9,
         "capacity": 1.0,
         "ce": 1.0,
@@ -111,20 +121,25 @@ def battery() -> Iterator[Comparison]:
         "T_inf": 298.15,
         "h_therm": 1.0,
         "A_therm": 1.0,
-        "ocv": lambda soc: np.interp(soc, np.linspace(0, 1, 11), LITHIUM_ION_V),
+        "ocv": lambda soc: np.interp(soc, np.linspace(0, 1, 11), open_circuit_v),
         "M_hyst": lambda soc: 0.0,
         "R0": lambda soc, temperature: 0.062,
-        "R1": lambda soc, temperature: 0.04,
-        "C1": lambda soc, temperature: 750.0,
     }
-    experiment = thevenin.Experiment(max_step=1.0, rtol=1e-8, atol=1e-9)
+    if polarization:
+        cell |= {"R1": lambda soc, temperature: 0.04, "C1": lambda soc, temperature: 750.0}
+    return thevenin.Simulation(cell), thevenin.Experiment(max_step=1.0, rtol=1e-8, atol=1e-9)
+
+
+def battery() -> Iterator[Comparison]:
+    """One cell that gives 2 W for an hour, and then rests."""
+    cell, experiment = thevenin_cell(LITHIUM_ION_V, polarization=True)
     experiment.add_step("power_W", 2.0, (3600.0, 1.0))
     experiment.add_step("current_A", 0.0, (600.0, 1.0))
-    solution = thevenin.Simulation(cell).run(experiment)
+    solution = cell.run(experiment)
     theirs = np.concatenate([solution.get_steps(i).vars["voltage_V"][:-1] for i in (0, 1)])
     ours = _flown(CELL).signals["battery_voltage"][:-1]
     name = "A cell at 2 W for 1 h, then at rest: voltage"
-    yield worst(name, "V", ours, theirs, 1e-3, f"thevenin {thevenin.__version__}")
+    yield worst(name, "V", ours, theirs, 1e-3, f"thevenin {version('thevenin')}")
 
 
 def cube() -> Iterator[Comparison]:
@@ -158,7 +173,7 @@ def cube() -> Iterator[Comparison]:
 
 def oresat() -> Iterator[Comparison]:
     """The margins of OreSat's link budget, from 405.5 km."""
-    result = _flown(ORESAT, "orbit.elements.semi_major_axis=6783.637 km")
+    result = _flown(ORESAT + ORESAT_CHECKS)
     for outcome in result.requirements:
         ours = np.array([outcome.measured])
         theirs = np.array([ORESAT_MARGINS_DB[outcome.id]])

@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 import missionsim
+from benchmarks import worked_examples
 
 #: A Panasonic NCR 18650 at each tenth of its charge.
 OCV = [3.244, 3.392, 3.508, 3.572, 3.620, 3.685, 3.791, 3.874, 3.955, 4.060, 4.200]
@@ -27,27 +28,9 @@ def times_of(result, kind):
     return [event.t_s for event in result.events if event.event == kind]
 
 
-def thevenin_cell(soc, polarization):
-    thevenin = pytest.importorskip("thevenin")
-    cell = {
-        "num_RC_pairs": int(polarization),
-        "soc0": soc,
-        "capacity": 1.0,
-        "ce": 1.0,
-        "gamma": 0.0,
-        "mass": 1.0,
-        "isothermal": True,
-        "Cp": 1.0,
-        "T_inf": 298.15,
-        "h_therm": 1.0,
-        "A_therm": 1.0,
-        "ocv": lambda soc: np.interp(soc, np.linspace(0, 1, 11), OCV),
-        "M_hyst": lambda soc: 0.0,
-        "R0": lambda soc, temperature: 0.062,
-    }
-    if polarization:
-        cell |= {"R1": lambda soc, temperature: 0.04, "C1": lambda soc, temperature: 750.0}
-    return thevenin.Simulation(cell), thevenin.Experiment(max_step=1.0, rtol=1e-8, atol=1e-9)
+def thevenin_cell(polarization):
+    pytest.importorskip("thevenin")
+    return worked_examples.thevenin_cell(OCV, polarization)
 
 
 @pytest.mark.parametrize("polarization", [False, True])
@@ -58,7 +41,7 @@ def test_a_discharge_and_a_rest_match_thevenin_to_a_millivolt(fly, polarization)
             "power.battery.cells.polarization={resistance: 40 mohm, time_constant: 30 s}"
         )
     signals = fly(PACK, *settings).signals
-    cell, experiment = thevenin_cell(0.9, polarization)
+    cell, experiment = thevenin_cell(polarization)
     experiment.add_step("power_W", 2.0, (3600.0, 1.0))
     experiment.add_step("current_A", 0.0, (600.0, 1.0))
     solution = cell.run(experiment)
@@ -76,7 +59,7 @@ def test_a_discharge_and_a_rest_match_thevenin_to_a_millivolt(fly, polarization)
 def test_a_constant_current_and_then_voltage_match_thevenin(fly):
     charger = ("power.array={power: 100 W}", "power.battery.cells.charge_current=500 mA")
     signals = fly(PACK, *SUNLIT, *charger, "duration=1500 s").signals
-    cell, experiment = thevenin_cell(0.9, polarization=False)
+    cell, experiment = thevenin_cell(polarization=False)
     experiment.add_step("current_A", -0.5, (1500.0, 1.0), limits=("voltage_V", 4.2))
     experiment.add_step("voltage_V", 4.2, (1500.0, 1.0))
     expected = cell.run(experiment).vars

@@ -11,33 +11,9 @@ from scipy.spatial.transform import Rotation
 from skyfield.api import load, wgs84
 
 import missionsim
+from benchmarks import worked_examples
 
-#: The sheet's orbit is 405.5 km high, so the range at 10 deg is 1454.4 km.
-ORESAT = """
-duration: 20 min
-orbit: {elements: {semi_major_axis: 6783.637 km}}
-ground:
-  work: all
-  downlink: 96000 bps
-  uplink: 120000 bps
-  stations:
-    home: {latitude: 0 deg, longitude: 0 deg, mask: 10 deg, g_over_t: -11.8926 dB/K, eirp: 24.1939 dBW}
-radio:
-  downlink:
-    frequency: 436.5 MHz
-    power: 1 W
-    antenna: {pattern: isotropic, gain: 1.4 dBi}
-    losses: 2.995 dB        # 0.8236 + 1.4 + 0.314 + 0.0574 + 0.4
-    zenith_loss: 0.191 dB   # 1.1 dB at 10 deg
-    required_eb_n0: 10.9 dB
-  uplink:
-    frequency: 1265 MHz
-    g_over_t: -24.0271 dB/K
-    losses: 2.0182 dB       # 0.3608 + 1.4 + 0.0574 + 0.2
-    zenith_loss: 0.191 dB
-    required_eb_n0: 10.9 dB
-recorder: {streams: {science: {rate: 10 Mbps}}}
-"""
+ORESAT = worked_examples.ORESAT + "recorder: {streams: {science: {rate: 10 Mbps}}}\n"
 TUMBLING = ("separation.rate=[3 deg/s, -5 deg/s, 4 deg/s]", "ground.stations.home.latitude=4 deg")
 DIPOLE = "radio.downlink.antenna={pattern: dipole, axis: y, gain: null}"
 COMMAND = "timeline=[{at: 0 s, command: set_mode, target: work}]"
