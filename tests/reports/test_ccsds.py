@@ -108,7 +108,7 @@ def test_a_mission_can_follow_its_own_oem(flown, fly):
 
 
 @pytest.mark.slow
-def test_the_drms_files_are_no_larger_than_those_of_version_0_2(fly, tmp_path):
+def test_the_drms_files_stay_within_their_sizes(fly, tmp_path):
     result = fly()
     write_oem(result, *result.ephemerides[0], tmp_path / "orbit.oem")
     write_aem(result, result.attitude, tmp_path / "attitude.aem")
