@@ -18,7 +18,7 @@ from missionsim.mission.sections.requirements import Requirement
 from missionsim.plant.physics import Physics
 
 #: The title of the lane of all that goes wrong.
-FAULTS = "Faults"
+FAULTS = "Faults, trips"
 
 
 @dataclass(frozen=True)
