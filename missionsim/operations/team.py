@@ -214,6 +214,7 @@ class Team:
         if not self._has_acquired:
             self._set_acquired(True)
         # The frame is sent by a transmitter that is on, so it has the loads as they now are.
+        # The event had to be logged before they changed, and is completed within its instant.
         housekeeping = engine.scope.housekeeping.items()
         values.update({name: engine[name] for name, info in housekeeping if info.telemetered})
         self._receive(values)
