@@ -15,7 +15,7 @@ from missionsim.mission.loading.arguments import AnyPath
 from missionsim.mission.model import Mission
 from missionsim.mission.plausibility import fastest_rate
 from missionsim.mission.sections.orbit import EARTH_RADIUS, MU_EARTH
-from missionsim.operations.schedule import next_contact
+from missionsim.operations.schedule import PassSearch, next_contact
 from missionsim.plant.parameters import SOLAR_PRESSURE
 
 #: Passes differ from day to day, so they are averaged over this many.
@@ -104,6 +104,7 @@ def _contact_fraction(mission: Mission, world: Environment) -> float:
     end_s = PASS_DAYS * DAY_S
     total_s = 0.0
     contact = None
-    while contact := next_contact(mission.ground, world, contact, 0.0, end_s):
+    search = PassSearch(world)
+    while contact := next_contact(mission.ground, search, contact, 0.0, end_s):
         total_s += contact.stop_s - contact.start_s
     return total_s / end_s

@@ -6,17 +6,44 @@ from dataclasses import replace
 import numpy as np
 
 from missionsim.engine.contact import Contact
-from missionsim.environment.windows import passes
+from missionsim.environment.windows import Window, passes
 from missionsim.environment.world import Environment
-from missionsim.mission.sections.ground import CADENCE, Ground
+from missionsim.mission.sections.ground import CADENCE, Ground, Station
 
 SEARCH_S = 7200.0
 #: From the end of one contact to the start of the next, at least.
 HANDOVER_S = 1e-3
+#: A search can miss a grazing pass in its last steps, so its word is not taken for this long.
+GAP_MARGIN_S = 10.0
+
+
+class PassSearch:
+    """Finds passes on one orbit, and remembers the gap before each station's next.
+
+    A station need not be searched again until that gap ends. Otherwise every contact would search
+    every station, at a cost that grows as the square of their number.
+    """
+
+    def __init__(self, world: Environment) -> None:
+        self._world = world
+        #: By a station's name, the start and the end of a span in which it has no pass.
+        self._gaps_s: dict[str, tuple[float, float]] = {}
+
+    def earliest_s(self, name: str, from_s: float) -> float:
+        """Return a time before which a station is known to have no pass, from `from_s` on."""
+        start_s, stop_s = self._gaps_s.get(name, (from_s, from_s))
+        return max(from_s, stop_s) if start_s <= from_s else from_s
+
+    def passes(self, name: str, station: Station, start_s: float, end_s: float) -> list[Window]:
+        """Return a station's passes between two times."""
+        found = passes(self._world, station, start_s, end_s)
+        next_s = min((window.start_s for window in found), default=end_s)
+        self._gaps_s[name] = (start_s, next_s - GAP_MARGIN_S)
+        return found
 
 
 def next_contact(
-    ground: Ground, world: Environment, last: Contact | None, now_s: float, end_s: float
+    ground: Ground, search: PassSearch, last: Contact | None, now_s: float, end_s: float
 ) -> Contact | None:
     """Return the next of the fixed cadence, the next pass, or the highest pass of the next shift.
 
@@ -31,17 +58,17 @@ def next_contact(
     if ground.work == "all":
         # A pass that is under way when the radio comes free is taken up there.
         from_s = free_s + HANDOVER_S if last else free_s
-        found = _passes(ground, world, from_s, free_s, end_s, whole=False)
+        found = _passes(ground, search, from_s, free_s, end_s, whole=False)
         return max(found, key=lambda c: (-c.start_s, c.stop_s), default=None)
     closes_s = last.start_s + 1.5 * ground.work_every if last else ground.work_every
     opens_s = max(free_s, closes_s - ground.work_every)
-    found = _passes(ground, world, opens_s, closes_s, end_s, whole=last is not None)
+    found = _passes(ground, search, opens_s, closes_s, end_s, whole=last is not None)
     shift = [contact for contact in found if contact.start_s < closes_s] or found[:1]
     return max(shift, key=lambda c: (np.nan_to_num(c.peak), c.stop_s - c.start_s), default=None)
 
 
 def fallback(
-    ground: Ground, world: Environment, missed: Contact, until_s: float, end_s: float
+    ground: Ground, search: PassSearch, missed: Contact, until_s: float, end_s: float
 ) -> Contact | None:
     """Return another station's first pass after a missed one, if it starts before `until_s`.
 
@@ -54,12 +81,12 @@ def fallback(
         update={"stations": {n: s for n, s in ground.stations.items() if n != missed.station}}
     )
     from_s = missed.stop_s + HANDOVER_S
-    found = _passes(others, world, from_s, from_s, end_s, whole=False)
+    found = _passes(others, search, from_s, from_s, end_s, whole=False)
     return found[0] if found and found[0].start_s < until_s else None
 
 
 def _passes(
-    ground: Ground, world: Environment, from_s: float, to_s: float, end_s: float, whole: bool
+    ground: Ground, search: PassSearch, from_s: float, to_s: float, end_s: float, whole: bool
 ) -> list[Contact]:
     """Return passes in order: all that start before `to_s`, and one at least if there is any."""
     found: list[Contact] = []
@@ -69,15 +96,32 @@ def _passes(
         # The span doubles while a pass is open, since one may last the whole run.
         until_s = max(until_s, start_s)
         until_s = min(end_s, until_s + max(SEARCH_S, until_s - start_s if found else 0.0))
-        found = [
-            Contact(name, w.start_s, w.stop_s, w.peak, w.peak_s)
-            for name, station in ground.stations.items()
-            for w in passes(world, station, start_s, until_s)
-            if w.start_s > from_s or not whole
-        ]
-        found.sort(key=lambda contact: contact.start_s)
+        after_s = from_s if whole else -math.inf
+        found = _first_passes(ground, search, (start_s, until_s), after_s=after_s, to_s=to_s)
         wanted = [c for c in found if c.start_s <= max(to_s, found[0].start_s)]
         if until_s == end_s or (wanted and all(c.stop_s < math.inf for c in wanted)):
             break
         start_s = start_s if found else until_s - 1
     return [replace(contact, stop_s=min(contact.stop_s, end_s)) for contact in found]
+
+
+def _first_passes(
+    ground: Ground, search: PassSearch, span_s: tuple[float, float], after_s: float, to_s: float
+) -> list[Contact]:
+    """Return passes in a span that start after `after_s`: the first, all up to `to_s`, and others.
+
+    They are in order of their starts, and then of the stations.
+    """
+    start_s, until_s = span_s
+    earliest_s = {name: search.earliest_s(name, start_s) for name in ground.stations}
+    by_station: dict[str, list[Contact]] = {name: [] for name in ground.stations}
+    first_s = math.inf
+    for name in sorted(earliest_s, key=earliest_s.__getitem__):
+        if earliest_s[name] > max(to_s, first_s):
+            break
+        for w in search.passes(name, ground.stations[name], start_s, until_s):
+            if w.start_s > after_s:
+                by_station[name].append(Contact(name, w.start_s, w.stop_s, w.peak, w.peak_s))
+                first_s = min(first_s, w.start_s)
+    found = [contact for contacts in by_station.values() for contact in contacts]
+    return sorted(found, key=lambda contact: contact.start_s)

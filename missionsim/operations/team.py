@@ -14,7 +14,7 @@ from missionsim.engine.onboard.commands import Order
 from missionsim.engine.onboard.computer import Computer
 from missionsim.engine.onboard.sequencer import Sequencer
 from missionsim.engine.planning import Planner, Upload
-from missionsim.operations.schedule import fallback, next_contact
+from missionsim.operations.schedule import PassSearch, fallback, next_contact
 from missionsim.operations.uplink import COMMAND_BITS, Uplink
 
 HOUSEKEEPING_S = 20.0
@@ -65,6 +65,9 @@ class Team:
         self._uploaded: list[Planner] = []
         #: The last search for a pass: the one before, the count of orbit changes, and the answer.
         self._last_search: tuple[Contact | None, int, Contact | None] | None = None
+        #: What is known of the passes, and the count of orbit changes for which that holds.
+        self._pass_search = PassSearch(self._engine.world)
+        self._searched_orbit = self._engine.orbit_changes
 
     def work(self) -> Procedure:
         """Work one pass after another. After one that is missed, try another station's."""
@@ -75,7 +78,7 @@ class Team:
             contact = self._following(last)
             if last and missed:
                 until_s = contact.start_s if contact else engine.end_s
-                spare = fallback(self._ground, engine.world, last, until_s, engine.end_s)
+                spare = fallback(self._ground, self._search(), last, until_s, engine.end_s)
                 contact = spare or contact
             self.coming = contact
             altered = engine.next("orbit")
@@ -113,13 +116,22 @@ class Team:
         contact = self.coming
         while contact and contact.start_s < until_s:
             found.append(contact)
-            contact = next_contact(self._ground, engine.world, contact, engine.now_s, engine.end_s)
+            contact = next_contact(
+                self._ground, self._search(), contact, engine.now_s, engine.end_s
+            )
         return found
+
+    def _search(self) -> PassSearch:
+        """Return the search for passes. It starts afresh once the orbit has changed."""
+        if self._searched_orbit != self._engine.orbit_changes:
+            self._searched_orbit = self._engine.orbit_changes
+            self._pass_search = PassSearch(self._engine.world)
+        return self._pass_search
 
     def _following(self, last: Contact | None) -> Contact | None:
         engine = self._engine
         if not self._last_search or self._last_search[:2] != (last, engine.orbit_changes):
-            found = next_contact(self._ground, engine.world, last, engine.now_s, engine.end_s)
+            found = next_contact(self._ground, self._search(), last, engine.now_s, engine.end_s)
             self._last_search = last, engine.orbit_changes, found
         return self._last_search[2]
 
