@@ -28,6 +28,8 @@ from missionsim.compiled.records import Array
 
 TICK_NS = 100_000_000
 MU, RADIUS, INCLINATION = 3.986004418e14, 6728.14e3, np.radians(96.86)
+#: The axis of each reaction wheel, and its options for Basilisk's factory.
+Wheels = Sequence[tuple[Sequence[float], dict[str, Any]]]
 
 
 class PeerSpacecraft:
@@ -54,13 +56,18 @@ class PeerSpacecraft:
         self._sim.AddModelToTask("task", module)
         return module
 
-    def fit_wheels(self, wheels: Sequence[tuple[Sequence[float], dict[str, Any]]]) -> Any:
-        effector = self.add(reactionWheelStateEffector.ReactionWheelStateEffector())
+    def mount_wheels(self, wheels: Wheels) -> tuple[Any, Any]:
+        """Return the wheels' effector, still to be added, and a message of their layout."""
+        effector = reactionWheelStateEffector.ReactionWheelStateEffector()
         self._kept.append(factory := simIncludeRW.rwFactory())
         for axis, options in wheels:
-            factory.create("custom", list(axis), useMaxTorque=False, **options)
+            factory.create("custom", list(axis), **{"useMaxTorque": False, **options})
         factory.addToSpacecraft("wheels", effector, self.body)
-        return effector
+        return effector, factory.getConfigMessage()
+
+    def fit_wheels(self, wheels: Wheels) -> Any:
+        effector, _ = self.mount_wheels(wheels)
+        return self.add(effector)
 
     def start(self) -> None:
         self.add(self.body)
