@@ -1,41 +1,51 @@
 """Speed and memory, beside Basilisk in the same run. Run it on a quiet machine.
 
-    python -m benchmarks.speed            # about 10 minutes
-    python -m benchmarks.speed campaigns  # and 16 more
+    python -m benchmarks.speed                 # all, in about 20 minutes
+    python -m benchmarks.speed peer commands   # only these parts
 
-It prints the tables of docs/speed.md.
+It prints the first table of docs/speed.md. A machine's speed can drift, so each ratio is the median
+of several trials, in which the two programs run in turn.
 """
 
-import cProfile
 import os
 import platform
-import pstats
 import re
-import subprocess
 import sys
-import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from statistics import median
+from typing import NamedTuple
 
 import missionsim
 from benchmarks.references import SHARED, damper
+from benchmarks.timing import Cost, command
 from missionsim.reports.text import raw_table as table
 
-Row = tuple[str, str, str, bool]
-SHIPPED = ("lionsat", "wpi-6u", "pratham", "sds4", "amateur", "imager", "astronomy", "drag-sail")
+TRIALS = 3
+HOURS_IN_A_WEEK = 7 * 24
+SHIPPED = (
+    "cubesat",
+    "amateur",
+    "imager",
+    "astronomy",
+    "drag-sail",
+    "lionsat",
+    "wpi-6u",
+    "pratham",
+    "sds4",
+)
 IDEAL_YEARS = {
     "A year with an ideal attitude: power and passes": Path(__file__).with_name("ideal_year.yaml"),
     "The same with drag, heat, a link and data": Path(__file__).with_name("ideal_year_whole.yaml"),
 }
-#: Where the time goes: a function, and the part of the work that it stands for.
-PARTS = {
-    ("loop.py", "advance"): "The compiled loop: motion, sensors, laws, battery",
-    ("judge.py", "observe"): "Requirements and plots",
-    ("telemetry.py", "observe"): "Telemetry",
-    ("attitude_log.py", "observe"): "The attitude for the AEM",
-    ("core.py", "step"): "Actors, with the orbit and the environment",
-}
+
+
+class Row(NamedTuple):
+    measure: str
+    ours: str
+    target: str
+    is_met: bool
 
 
 def machine() -> str:
@@ -45,97 +55,98 @@ def machine() -> str:
     return f"{os.cpu_count()} cores of an {kind}, with Python {platform.python_version()}"
 
 
-def command(*words: str, repeats: int = 3, cache: bool = True) -> tuple[float, float]:
-    """Return the least seconds that a command took, and the most MB that one process held."""
-    seconds, megabytes = [], []
-    for _ in range(repeats):
-        with tempfile.TemporaryDirectory() as folder:
-            env = os.environ | ({} if cache else {"MISSIONSIM_CACHE": f"{folder}/cache"})
-            start, line = time.perf_counter(), [sys.executable, "-m", "missionsim", *words]
-            child = subprocess.Popen(line, cwd=folder, env=env, stdout=subprocess.DEVNULL)
-            _, status, usage = os.wait4(child.pid, 0)
-            seconds.append(time.perf_counter() - start)
-            flown = os.waitstatus_to_exitcode(status) in (0, 1)
-            logs = Path(folder).glob("results/*/events.csv")
-            if not flown or any(",reentry," in log.read_text("utf-8") for log in logs):
-                raise RuntimeError(f"{words} failed, or was cut short")
-        megabytes.append(usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
-    return min(seconds), max(megabytes)
+def within(measure: str, cost: Cost, limit_s: float) -> Row:
+    return Row(measure, f"{cost.wall_s:.3g} s", f"{limit_s:g} s", cost.wall_s <= limit_s)
 
 
-def hourly_costs() -> tuple[float, float]:
-    """Return the processor's seconds for an hour of the spin-up: ours, and Basilisk's plant's."""
-    from benchmarks import peer
-
-    mission, ours, theirs = missionsim.load(SHARED / "cases/spinup.yaml"), [], []
-    for _ in range(5):
-        theirs.append(peer.plant_cost())
-        start = time.process_time()
-        for _ in range(10):  # So that each of our trials lasts about as long as one of theirs.
-            missionsim.run(mission)
-        ours.append((time.process_time() - start) / (10 * mission.duration / 3600))
-    return min(ours), min(theirs)
+def beside(measure: str, ours: Callable[[], Cost], theirs_s: Callable[[], float], goal: int) -> Row:
+    """Return how many times less wall time we take than Basilisk does of the processor's."""
+    trials = [(ours(), theirs_s()) for _ in range(TRIALS)]
+    ratio = median(peer_s / cost.wall_s for cost, peer_s in trials)
+    cost, peer_s = next(trial for trial in trials if trial[1] / trial[0].wall_s == ratio)
+    said = (
+        f"{ratio:.0f} times less: {cost.wall_s:.3g} s against {peer_s:.3g} s."
+        f" Our processor time is {cost.processor_s:.3g} s"
+    )
+    return Row(measure, said, f"{goal} times less", ratio >= goal)
 
 
-def single_runs() -> Iterator[Row]:
-    # Children come first: on Linux, their peak memory starts from this process's.
-    drm, memory = command("run", "drm.yaml", repeats=2)
-    first = command("run", "drm.yaml", repeats=1, cache=False)[0]
-    high = ("run", "drm.yaml", "--set", "orbit.elements.semi_major_axis=6978 km")
-    week, (ten, most) = command(*high)[0], command(*high, "--set", "duration=70 d", repeats=1)
-    quick = [(w, command(*w.split())[0], s) for w, s in (("--help", 0.3), ("check drm.yaml", 1.5))]
-    others = {name: command("run", name, repeats=1)[0] for name in SHIPPED}
-    years = {said: command("run", str(path), repeats=1)[0] for said, path in IDEAL_YEARS.items()}
-    ours, theirs = hourly_costs()
-    said = f"{theirs / ours:.0f} times less: {ours * 1e3:.1f} ms against {theirs * 1e3:.0f} ms"
-    yield "A simulated hour of `cases/spinup.yaml`", said, "150 times less", theirs >= 150 * ours
+def spin_up_hour() -> Cost:
+    """Return what `missionsim.run` takes for an hour of the spin-up, with its code loaded."""
+    mission = missionsim.load(SHARED / "cases/spinup.yaml")
+    missionsim.run(mission)
+    runs = 20  # So that our trial lasts about as long as Basilisk's.
+    start_s = time.perf_counter()
+    processor_start_s = time.process_time()
+    for _ in range(runs):
+        missionsim.run(mission)
+    hours = runs * mission.duration / 3600
+    return Cost(
+        wall_s=(time.perf_counter() - start_s) / hours,
+        processor_s=(time.process_time() - processor_start_s) / hours,
+        peak_mb=0.0,
+    )
+
+
+def peer_rows() -> Iterator[Row]:
+    from benchmarks import peer, three_axis
+
+    yield beside("A simulated hour of `cases/spinup.yaml`", spin_up_hour, peer.plant_cost, goal=150)
     error = next(damper()).difference
-    yield "Error of `cases/damper.yaml`", f"{error:.1e} rad", "2.4e-4 rad", error <= 2.4e-4
-    ratio = theirs * 7 * 24 / drm
-    said = f"{ratio:.0f} times less: {drm:.1f} s against {theirs * 7 * 24:.0f} s"
-    yield "`run drm.yaml`, with start-up and reports", said, "30 times less", ratio >= 30
-    yield "Its memory", f"{memory:.0f} MB", "500 MB", memory < 500
-    yield "The very first run, which compiles", f"{first:.0f} s", "30 s", first <= 30
-    for words, seconds, limit in quick:
-        yield f"`{words}`", f"{seconds:.2f} s", f"{limit} s", seconds <= limit
-    said, met = f"{ten / week:.1f} times, {most:.0f} MB", ten <= 11 * week and most < 1000
-    yield "The DRM at 600 km, 70 days against 7", said, "11 times, 1 GB", met
-    for name, seconds in others.items():
-        yield f"`run {name}.yaml`", f"{seconds:.1f} s", "10 s", seconds <= 10
-    for said, seconds in years.items():
-        yield said, f"{seconds:.0f} s", "20 s", seconds <= 20
+    yield Row("Error of `cases/damper.yaml`", f"{error:.1e} rad", "2.4e-4 rad", error <= 2.4e-4)
+    yield beside(
+        "`run drm.yaml`, with start-up and reports",
+        ours=lambda: command("run", "drm.yaml", repeats=1),
+        theirs_s=lambda: peer.plant_cost() * HOURS_IN_A_WEEK,
+        goal=30,
+    )
+    yield beside(
+        "A week of three-axis pointing, with an estimator",
+        ours=lambda: three_axis.fly_ours(repeats=1).cost,
+        theirs_s=lambda: three_axis.basilisk_hour_s() * HOURS_IN_A_WEEK,
+        goal=30,
+    )
 
 
-def campaigns() -> Iterator[Row]:
-    def flown(runs: int, workers: int) -> tuple[float, float]:
+def command_rows() -> Iterator[Row]:
+    drm = command("run", "drm.yaml", repeats=2)
+    yield within("`run drm.yaml`", drm, 10)
+    yield Row("Its memory", f"{drm.peak_mb:.0f} MB", "500 MB", drm.peak_mb < 500)
+    first = command("run", "drm.yaml", repeats=2, cache=False)
+    yield within("The same as the very first run, which compiles", first, 30)
+    for name in SHIPPED:
+        yield within(f"`run {name}.yaml`", command("run", name, repeats=2), 10)
+    for measure, path in IDEAL_YEARS.items():
+        yield within(measure, command("run", str(path), repeats=1), 20)
+    yield within("`--help`", command("--help"), 0.3)
+    yield within("`check drm.yaml`, with its six cases", command("check", "drm.yaml"), 1.5)
+
+
+def campaign_rows() -> Iterator[Row]:
+    def spin_ups(runs: int, workers: int) -> Cost:
         words = f"campaign dande-spinup.yaml --runs {runs} --workers {workers}"
         return command(*words.split(), repeats=1)
 
-    flown(2, 1)
-    (two, few), (one, _), (_, many) = flown(1000, 2), flown(1000, 1), flown(10_000, 2)
-    yield "1,000 spin-ups on two workers", f"{two:.0f} s", "60 s", two <= 60
-    yield "Two workers against one", f"{one / two:.2f} times as fast", "1.8", one >= 1.8 * two
-    said = f"{few:.0f} MB and {many:.0f} MB"
-    yield "Largest process, at 1,000 and 10,000 runs", said, "Flat, to 10 %", many <= 1.1 * few
+    spin_ups(2, workers=1)  # It compiles.
+    on_two = spin_ups(1000, workers=2)
+    yield within("1,000 spin-ups on two workers", on_two, 20)
+    gain = spin_ups(1000, workers=1).wall_s / on_two.wall_s
+    yield Row("Two workers against one", f"{gain:.2f} times as fast", "1.8", gain >= 1.8)
+    yield within("`verify drm.yaml`", command("verify", "drm.yaml", repeats=1), 300)
 
 
-def profile() -> Iterator[tuple[str, ...]]:
-    shares = []
-    for path in (SHARED / "cases/spinup.yaml", "drm.yaml"):
-        missionsim.run(mission := missionsim.load(path))
-        (profiler := cProfile.Profile()).runcall(missionsim.run, mission)
-        stats, share = pstats.Stats(profiler), dict.fromkeys(PARTS, 0.0)
-        for (file, _, function), (*_, seconds, _) in stats.stats.items():
-            if (key := (Path(file).name, function)) in share:
-                share[key] += 100 * seconds / stats.total_tt
-        shares.append([*share.values(), 100 - sum(share.values())])
-    for name, *row in zip([*PARTS.values(), "The rest"], *shares, strict=True):
-        yield name, *(f"{share:.0f} %" for share in row)
+#: In this order, since on Linux a command's peak memory starts from this process's.
+PARTS = {"commands": command_rows, "campaigns": campaign_rows, "peer": peer_rows}
+
+
+def main(wanted: list[str]) -> None:
+    rows = [row for name, part in PARTS.items() if name in wanted for row in part()]
+    cells = ((*row[:3], "Yes" if row.is_met else "**No**") for row in rows)
+    print(f"Measured on {machine()}.\n")
+    print(table(("Measure", "Ours", "Target", "Met"), cells))
 
 
 if __name__ == "__main__":
-    rows = [*(campaigns() if "campaigns" in sys.argv else ()), *single_runs()]
-    print(f"Measured on {machine()}.\n")
-    met = ((*row[:3], "Yes" if row[3] else "**No**") for row in rows)
-    print(table(("Measure", "Ours", "Target", "Met"), met), end="\n\n")
-    print(table(("Part of `missionsim.run`", "Spin-up case", "DRM"), profile()))
+    if set(sys.argv[1:]) - set(PARTS):
+        sys.exit(__doc__)
+    main(sys.argv[1:] or list(PARTS))

@@ -6,7 +6,7 @@ It prints the wall time of the whole `missionsim run three_axis.yaml`, which fli
 Basilisk's processor time for two hours, scaled to seven days. It raises unless both point.
 
 Both have the same orbit, inertia, tip-off, reaction wheels, gravity gradient, star tracker accuracy
-and target. On both, the motion, the sensors and the flight software all run every 0.1 s.
+and target. On both, the motion, the sensors, the filter and the control all run every 0.1 s.
 
     Job          Ours                   Basilisk
     Sensing      star_tracker, gyro     starTracker, stComm
@@ -19,6 +19,7 @@ They differ in these ways:
 - Both filters have six states, and are updated in every period. Our MEKF estimates the attitude and
   the gyro's bias. Basilisk's square-root UKF estimates the attitude and the rate, from the wheels'
   speeds and 13 sigma points, which is more arithmetic.
+- Our q-method starts the MEKF and watches it for divergence, every 5 s as in the `imager` template.
 - That UKF reads a gyro only when it has no star tracker, so Basilisk is spared simulating one.
 - Our tracker gives three directions, and Basilisk's a quaternion. Each errs alike about every axis.
 - mrpFeedback acts on modified Rodrigues parameters, theta / 4 for a small error, and wheel_pd on a

@@ -25,7 +25,7 @@ separation:
 flight:
   period: 0.1 s
   estimation:
-    - {law: q_method, star_error: 14.142 arcsec}
+    - {law: q_method, star_error: 14.142 arcsec, every: 5 s}  # It only starts the filter.
     - {law: mekf, star_error: 14.142 arcsec, angle_walk: 0.0005 deg/s^0.5}
   modes:
     hold:
