@@ -71,6 +71,10 @@ class Behaviour:
     def degrade(self, parts: Mapping[str, PartHealth]) -> None:
         """Set its parts as they were built, but for these faults. So an end needs no undoing."""
 
+    def trips_if_hailed(self) -> bool:
+        """Return whether the loads of a contact would cut the power as soon as they came on."""
+        return False
+
     def use_of(self, target: str) -> float | None:
         """Return a count that grows while one of its actuators is commanded, or else None."""
         return None

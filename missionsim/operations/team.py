@@ -144,7 +144,12 @@ class Team:
         self._announce(contact)
         while not los.processed:
             link = self._link_to(contact.station)
-            if link is Link.TWO_WAY:
+            if link is Link.TWO_WAY and any(each.trips_if_hailed() for each in engine.behaviours):
+                # The transmitter comes on, and the power fails before it has sent a frame.
+                self._supply.set_hailed(True)
+                yield los | engine.next("link") | engine.after(engine.mission.flight.period)
+                self._supply.set_hailed(False)
+            elif link is Link.TWO_WAY:
                 yield from self._contact(contact, los, "contact_resumed" if heard else "contact")
                 heard = True
             elif link is Link.UP_ONLY:

@@ -190,6 +190,10 @@ class Mounted(Section):
         owned = plates_of(spacecraft).get(self.plate or "")
         return self.deployable or (owned.deployable if owned else None)
 
+    def carrier(self, spacecraft: Any) -> str:
+        """Return the name of the deployable or else the plate that it is on, or "" for the body."""
+        return self._owner(spacecraft) or self.plate or ""
+
     def is_hidden(self, spacecraft: Any, deployed: Collection[str]) -> bool:
         return self._is_stowed(spacecraft, deployed) and not self.stowed_normal
 

@@ -12,6 +12,8 @@ from missionsim.flight.laws.navigation import Navigation
 from missionsim.flight.laws.point import Point
 from missionsim.mission.model import Mission, MissionScope
 from missionsim.mission.sections.requirements import Requirement
+from missionsim.subsystems.deployables.section import deployables_of
+from missionsim.subsystems.deployables.subsystem import Deployables
 from missionsim.subsystems.planner.scoring import SUCCEEDED
 from missionsim.subsystems.planner.section import activities_of
 from missionsim.subsystems.power.section import power_system_of
@@ -19,6 +21,7 @@ from missionsim.subsystems.recorder.section import recorder_of
 
 #: A lower limit above this keeps a boresight near the opposite direction, and so is on pointing.
 WIDEST_EXCLUSION_RAD = math.radians(150)
+_WAITS = "the attitude is ideal, and whether {} deploys depends on how well it is controlled"
 
 
 def why_not_simulated(rule: Requirement, scope: MissionScope) -> str | None:
@@ -29,11 +32,24 @@ def why_not_simulated(rule: Requirement, scope: MissionScope) -> str | None:
     controlled = _controlled_signals(scope.mission)
     following = _signals_that_follow(controlled, scope)
     modes_follow = _modes_wait_on(controlled, scope)
+    waiting = _deployables_that_wait(controlled, modes_follow, scope)
+    following |= {f"{name}.{signal}" for name in waiting for signal in ("deployed", "release.on")}
+    if rule.lifetime:
+        for name in waiting:
+            if (
+                deployables_of(scope.mission)[name].changes_orbit
+                and name not in rule.lifetime.stowed
+            ):
+                return _WAITS.format(name)
     phrases = (rule.eventually, rule.always, rule.statistic, rule.where, rule.event)
     for phrase in filter(None, (*phrases, rule.whenever, rule.then, rule.during)):
         judged = phrase.read(scope)
         if modes_follow and phrase is not rule.during and _is_of_mode(judged):
             return "the attitude is ideal, and the modes change on how well it is controlled"
+        for event in _occurrences_in(judged):
+            for name in waiting if event.kind in Deployables.events else ():
+                if event.subject in ("", name):
+                    return _WAITS.format(name)
         if isinstance(judged, Test):
             for name in _signals_of_control(judged, controlled | following, scope):
                 return f"the attitude is ideal, and {name} depends on how well it is controlled"
@@ -62,6 +78,25 @@ def _signals_that_follow(controlled: set[str], scope: MissionScope) -> set[str]:
         for name, condition in conditions
         if condition and any(_signals_of_control(condition.read(scope), controlled, scope))
     }
+
+
+def _deployables_that_wait(
+    controlled: set[str], modes_follow: bool, scope: MissionScope
+) -> list[str]:
+    """Return those that wait on a controlled signal, or on a mode that does."""
+    return [
+        name
+        for name, each in deployables_of(scope.mission).items()
+        if (each.only_when and controlled & set(each.only_when.read(scope).signals))
+        or (each.mode and modes_follow and each.after is None)
+    ]
+
+
+def _occurrences_in(judged: Test | Occurrence) -> list[Occurrence]:
+    if isinstance(judged, Occurrence):
+        return [judged]
+    operands = (node.operand for node in judged.walk() if isinstance(node, Aggregate))
+    return [each for each in operands if isinstance(each, Occurrence)]
 
 
 def _signals_of_control(test: Test, controlled: set[str], scope: MissionScope) -> Iterator[str]:
@@ -100,11 +135,9 @@ def _slews_are_flown(mission: Mission) -> bool:
 
 
 def _is_of_mode(judged: Test | Occurrence) -> bool:
-    if isinstance(judged, Occurrence):
-        return judged.kind in ("mode", "mode_end", "protection")
-    operands = (node.operand for node in judged.walk() if isinstance(node, Aggregate))
-    counts_modes = any(isinstance(each, Occurrence) and _is_of_mode(each) for each in operands)
-    return counts_modes or not {"mode", "time_in_mode"}.isdisjoint(judged.signals)
+    if any(each.kind in ("mode", "mode_end", "protection") for each in _occurrences_in(judged)):
+        return True
+    return isinstance(judged, Test) and not {"mode", "time_in_mode"}.isdisjoint(judged.signals)
 
 
 def _modes_wait_on(controlled: set[str], scope: MissionScope) -> bool:

@@ -16,6 +16,7 @@ from missionsim.mission.sections.targets import TargetName
 from missionsim.mission.values import Duration, Period
 from missionsim.subsystems.planner.section import ActivityName, Plan, activities_of, plan_of
 from missionsim.subsystems.power.bus import PowerBus
+from missionsim.subsystems.power.section import power_system_of
 from missionsim.subsystems.targets.selection import Selection
 
 #: After an activity, the mode is kept this long, in case the next is commanded.
@@ -107,11 +108,12 @@ class ActivityRunner(Behaviour):
         attempt.start_s = engine.now_s
         engine.log("computer", "activity_start", name, attempt.target or "")
         engine.find(PowerBus).set_demand(name, True)
-        is_powered = bool(engine.held_value(f"{name}.on"))
+        switches = [f"{load}.on" for load in (name, *self._instruments_of(name))]
+        is_powered = all(engine.held_value(switch) for switch in switches)
         if is_powered:
             engine.hold(f"{name}.active", True)
             over = engine.after(span_s)
-            yield engine.simpy.any_of([over, superseded, engine.next_change(f"{name}.on")])
+            yield engine.simpy.any_of([over, superseded, *map(engine.next_change, switches)])
             if superseded.triggered:
                 return
             is_powered = over.processed
@@ -119,6 +121,18 @@ class ActivityRunner(Behaviour):
         yield engine.after(LINGER_S) | superseded
         if not superseded.triggered:
             self._computer.enter(self._plan.idle_mode, f"after {name}")
+
+    def _instruments_of(self, name: str) -> list[str]:
+        """Return the loads that an activity's mode switches on, and the idle mode does not."""
+        mode = self._plan.activities[name].mode
+        return [
+            load_name
+            for load_name, load in power_system_of(self._engine.mission).loads.items()
+            if load.modes
+            and mode in load.modes
+            and self._plan.idle_mode not in load.modes
+            and not (load.is_scheduled or load.in_contact)
+        ]
 
     def follow_mode(self, mode: str) -> None:
         if mode == OFF and self._is_in_its_mode:

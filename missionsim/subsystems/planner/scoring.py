@@ -19,6 +19,8 @@ from missionsim.subsystems.planner.section import activities_of, point_in
 SUCCEEDED = "activity_succeeded"
 #: This stands in for a `succeeds` that is left out, if the activity's mode points at its target.
 ON_TARGET = "pointing_error <= 5 deg"
+#: A download succeeds if the ground hears it for this part of its time. Fades take the rest.
+MIN_PART_HEARD = 0.5
 
 
 class Scoring(Behaviour):
@@ -29,8 +31,8 @@ class Scoring(Behaviour):
         self._first_open = 0
         #: What first broke each attempt's conditions, by its number.
         self._failures: dict[int, str] = {}
-        #: The numbers of the downloads in which the spacecraft was heard.
-        self._heard: set[int] = set()
+        #: For how long the spacecraft was heard in each download, by its number.
+        self._heard_s: dict[int, float] = {}
         self._tests: dict[tuple[str, str], Test | None] = {}
 
     def observe(self, block: Block) -> None:
@@ -53,8 +55,10 @@ class Scoring(Behaviour):
         activity = activities_of(self._scope.mission)[attempt.activity]
         start_s, stop_s = _span_s(attempt)
         is_running = (block.t >= start_s) & (block.t < stop_s)
-        if activity.downloads and block["in_contact"][is_running].any():
-            self._heard.add(number)
+        if activity.downloads:
+            spans_s = np.diff(block.t, append=block.stop_s)
+            heard_s = float(spans_s[is_running] @ block["in_contact"][is_running])
+            self._heard_s[number] = self._heard_s.get(number, 0.0) + heard_s
         if activity.data and is_running.any():
             ends_s = np.clip([start_s, stop_s], block.t[0], block.stop_s)
             lost_before, lost_after = block.sample("data_lost", ends_s, interpolate=True)
@@ -93,8 +97,15 @@ class Scoring(Behaviour):
         attempt = self._attempts[number]
         failure = attempt.trouble or self._failures.get(number, "")
         downloads = activities_of(self._scope.mission)[attempt.activity].downloads
-        if downloads and not failure and number not in self._heard:
-            failure = "the ground never heard it"
+        if downloads and not failure:
+            start_s, stop_s = _span_s(attempt)
+            heard_s = self._heard_s.get(number, 0.0)
+            if not heard_s:
+                failure = "the ground never heard it"
+            elif heard_s < MIN_PART_HEARD * (stop_s - start_s):
+                failure = (
+                    f"the ground heard it for only {heard_s:.0f} s of {stop_s - start_s:.0f} s"
+                )
         values = {
             SUCCEEDED: float(not failure),
             "start_s": attempt.due_s if attempt.start_s is None else attempt.start_s,

@@ -102,6 +102,15 @@ class PowerBus(Behaviour):
             return commanded == "on"
         return self._demand[name] and self.is_due(load, hailed)
 
+    def added_by_a_hail_w(self) -> float:
+        """Return the power of the loads that are off, and would come on if a station were heard."""
+        return sum(
+            load.power * self._health[name].gain
+            for name, load in self._loads.items()
+            if self._is_on(name, load, hailed=True)
+            and not self._is_on(name, load, self._supply.hailed)
+        )
+
     def _follow_transmitters(self) -> None:
         """The link needs all the transmitters that are called for, and one at least."""
         radio = {name: load for name, load in self._loads.items() if load.transmits}

@@ -7,13 +7,14 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from missionsim.compiled.vectors import dot
 from missionsim.expressions.phrases import OnBoardCondition
 from missionsim.inputs.problems import Finding
 from missionsim.mission.extension import Extension
 from missionsim.mission.model import Mission, MissionScope
 from missionsim.mission.names import ModeName
 from missionsim.mission.section import Name, Section, key
-from missionsim.mission.sections.shape import Mounted
+from missionsim.mission.sections.shape import PARALLEL, Mounted
 from missionsim.mission.values import (
     Axis,
     Duration,
@@ -79,6 +80,19 @@ class SolarArray(Section):
     def findings(self, scope: MissionScope) -> Iterator[Finding]:
         if self.age and not self.degradation:
             yield Finding("this does nothing without 'degradation'", ("age",), is_warning=True)
+        yield from self._covered_panels(scope.mission)
+
+    def _covered_panels(self, mission: Mission) -> Iterator[Finding]:
+        """Nothing that is stowed casts a shadow, so two panels on one face would both be lit."""
+        on_body = {n: p for n, p in self.panels.items() if not p.carrier(mission.spacecraft)}
+        for name, panel in self.panels.items():
+            for other_name, other in on_body.items():
+                if panel.stowed_normal and dot(panel.stowed_normal, other.normal) > PARALLEL:
+                    message = (
+                        f"while stowed it faces as {other_name} does, and both give their full"
+                        f" power. If it folds over {other_name}, leave out 'stowed_normal'."
+                    )
+                    yield Finding(message, ("panels", name, "stowed_normal"), is_warning=True)
 
 
 class Battery(Section):

@@ -10,6 +10,8 @@ from missionsim.engine.behaviour import Behaviour, Procedure
 from missionsim.engine.onboard.computer import Computer
 from missionsim.engine.signals.block import Block
 from missionsim.plant.health import PartHealth
+from missionsim.subsystems.power.bus import PowerBus
+from missionsim.subsystems.power.physics.circuit import discharge
 from missionsim.subsystems.power.physics.state import PowerState, power_as_built
 from missionsim.subsystems.power.section import Battery, power_system_of
 
@@ -104,6 +106,14 @@ class WithBattery(Sources):
             engine.log("power", "brownout_end", "", f"battery at {self._state.charge:.1%}")
             supply.set_powered(True)
             self._computer.follow_supply()
+
+    def trips_if_hailed(self) -> bool:
+        if not self._battery.cells:
+            return False
+        truth = self._engine.plant.truth
+        load_w = truth.power + self._engine.find(PowerBus).added_by_a_hail_w()
+        _, trips = discharge(self._state, load_w * self._state.demand_factor - truth.generated)
+        return bool(trips)
 
     def _why_out(self) -> str:
         state = self._state

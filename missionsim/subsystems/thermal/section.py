@@ -194,18 +194,31 @@ class Thermal(Section):
         placed = nodes_by_part(mission)
         if not array:
             return
-        panels = [(array.power, None), *((p.power, p.normal) for p in array.panels.values())]
-        for part, (power_w, normal) in zip(array.parts, panels, strict=True):
+        spacecraft = mission.spacecraft
+        panels = [
+            (array.power, None, ""),
+            *((p.power, p.normal, p.carrier(spacecraft)) for p in array.panels.values()),
+        ]
+        for part, (power_w, normal, carrier) in zip(array.parts, panels, strict=True):
             if part not in placed:
                 continue
-            surfaces = self.nodes[placed[part]].surfaces
+            node = placed[part]
+            surfaces = [s for s in self.nodes[node].surfaces if s.carrier(spacecraft) == carrier]
+            if carrier and not surfaces:
+                message = (
+                    f"{part} is on {carrier}, and none of these is, so its power would cool {node}"
+                    " with no sunlight to pay for it. Add a surface there, or name the panel in the"
+                    " 'heat_from' of a node that has one."
+                )
+                yield Finding(message, ("nodes", node, "surfaces"))
+                continue
             absorbed_w = self.solar_flux * sum(_absorbing_area(each, normal) for each in surfaces)
             if power_w > absorbed_w:
                 message = (
                     f"{part} gives {power_w:.3g} W, but these absorb {absorbed_w:.3g} W of its"
-                    " sunlight. No more than that is taken from the node."
+                    " sunlight. No more than the node absorbs is taken from it."
                 )
-                yield Finding(message, ("nodes", placed[part], "surfaces"), is_warning=True)
+                yield Finding(message, ("nodes", node, "surfaces"), is_warning=True)
 
 
 def _absorbing_area(surface: Surface, toward: tuple[float, ...] | None) -> float:

@@ -90,15 +90,22 @@ def set_terminals(
     own.voltage = emf - own.current * own.resistance
 
 
+@inlined
+def discharge(own: PowerState, deficit_w: float) -> tuple[float, bool]:
+    """Return the current that a deficit draws, and whether that trips the cut-off at once."""
+    if not deficit_w > 0.0:
+        return 0.0, False
+    emf = own.open_circuit - own.polarization
+    current = _current_for(deficit_w, emf, own.resistance)
+    voltage = emf - current * own.resistance
+    return current, voltage <= max(own.cutoff, 0.5 * emf * (1.0 + 1e-9))
+
+
 def end_step_at_cutoff(
     step: Step, truth: Truth, environment: Segment, io: FlightIO, own: PowerState
 ) -> None:
     """End the step at once if the voltage is too low or the loads too great, or else when empty."""
-    emf = own.open_circuit - own.polarization
-    deficit_w = _deficit_w(truth, own)
-    current = _current_for(deficit_w, emf, own.resistance) if deficit_w > 0.0 else 0.0
-    voltage = emf - current * own.resistance
-    own.will_trip = deficit_w > 0.0 and voltage <= max(own.cutoff, 0.5 * emf * (1.0 + 1e-9))
+    current, own.will_trip = discharge(own, _deficit_w(truth, own))
     left = 0.0 if own.will_trip else own.charge * _coulombs(own)
     end_step_at_none_left(step, own, left, current)
 
