@@ -81,6 +81,9 @@ class Cluster:
                 first_line = str(error).strip().partition("\n")[0] or type(error).__name__
                 raise _wrong_installation(f"the cluster could not fly a run ({first_line:.200})")
             else:
+                if self._empty_since_s is not None:  # A worker has joined since the last poll.
+                    self._polled_at_s = -math.inf
+                    self._poll()
                 yield _from_this_code(future.result())
 
     def _poll(self) -> None:
