@@ -36,7 +36,8 @@ class TableFile:
         """Return the error for a file that has none of these things."""
         line, lack = no_header(self.sheets, self._kind, self._layout)
         if self._tables:
-            lack = "It has no rows."
+            message = f"found no {things}. It has no rows, or each is marked to be left out."
+            return self._file.error(message, line)
         return self._file.error(
             f"found no {things} under a header with {self._header}. {lack}"
             f" Name the headings, as in columns: {example_columns}.",

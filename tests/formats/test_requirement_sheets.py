@@ -99,7 +99,7 @@ def test_csv_however_it_was_saved(tmp_path, encoding, mark):
         ("a,b\n1,2\n", "r.csv:1: found no requirements"),
         (
             "id,text\n",
-            "r.csv:1: found no requirements under a header with an id and a text. It has no rows",
+            "r.csv:1: found no requirements. It has no rows, or each is marked to be left out",
         ),
         ("id,text\nA,x\nA,y\n", "r.csv:3: two requirements"),
         ("id,text\nA,x\n,It shall.\n", "r.csv:3: id: this requirement has no id"),
