@@ -58,7 +58,7 @@ def differences(before: dict[str, Any], after: dict[str, Any]) -> list[str]:
         elif old.dtype.kind != "f":
             found += [] if np.array_equal(old, new) else [name]
         else:
-            rounding = RELATIVE_TOLERANCE * np.nanmax(np.abs(old), initial=0.0)
+            rounding = RELATIVE_TOLERANCE * np.abs(old[np.isfinite(old)]).max(initial=0.0)
             if not np.allclose(old, new, rtol=0, atol=rounding, equal_nan=True):
                 found.append(name)
     return found

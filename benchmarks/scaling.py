@@ -93,7 +93,8 @@ class Growth:
 
     @property
     def meets_target(self) -> bool:
-        return self.command_ratio <= MAX_RATIO and self.tenfold.command.peak_mb < MAX_MB
+        ratio = max(self.command_ratio, self.run_ratio)
+        return ratio <= MAX_RATIO and self.tenfold.command.peak_mb < MAX_MB
 
 
 def drm_for_days(days: int) -> Tree:
@@ -318,7 +319,7 @@ def measure(dimensions: Sequence[Dimension]) -> list[Growth]:
 
 
 def growth_table(growths: Sequence[Growth]) -> str:
-    """Return a table in Markdown. The target is judged on the whole command."""
+    """Return a table in Markdown. Both ratios must meet the target."""
     header = (
         "Ten times the",
         "Counts",

@@ -1,6 +1,6 @@
 """Speed and memory, beside Basilisk in the same run. Run it on a quiet machine.
 
-    python -m benchmarks.speed                 # all, in about 20 minutes
+    python -m benchmarks.speed                 # all, in about 30 minutes
     python -m benchmarks.speed peer commands   # only these parts
 
 It prints the first table of docs/speed.md. A machine's speed can drift, so each ratio is the median
@@ -72,7 +72,10 @@ def beside(measure: str, ours: Callable[[], Cost], theirs_s: Callable[[], float]
 
 
 def spin_up_hour() -> Cost:
-    """Return what `missionsim.run` takes for an hour of the spin-up, with its code loaded."""
+    """Return what `missionsim.run` takes for an hour of the spin-up, with its code loaded.
+
+    The AEM is sampled only when it is read or saved, so that is no part of this.
+    """
     mission = missionsim.load(SHARED / "cases/spinup.yaml")
     missionsim.run(mission)
     runs = 20  # So that our trial lasts about as long as Basilisk's.
@@ -132,6 +135,10 @@ def campaign_rows() -> Iterator[Row]:
     yield within("1,000 spin-ups on two workers", on_two, 20)
     gain = spin_ups(1000, workers=1).wall_s / on_two.wall_s
     yield Row("Two workers against one", f"{gain:.2f} times as fast", "1.8", gain >= 1.8)
+    many = spin_ups(10_000, workers=2)
+    said = f"{on_two.peak_mb:.0f} MB and {many.peak_mb:.0f} MB"
+    is_flat = many.peak_mb <= 1.1 * on_two.peak_mb
+    yield Row("Largest process, at 1,000 and 10,000 runs", said, "Flat, to 10 %", is_flat)
     yield within("`verify drm.yaml`", command("verify", "drm.yaml", repeats=1), 300)
 
 

@@ -49,6 +49,8 @@ def command(
             for result in results:
                 if ",reentry," in (result / "events.csv").read_text("utf-8"):
                     raise RuntimeError(f"{words} was cut short by a re-entry")
+                if words[0] == "run":
+                    _check_balances(result)
                 if check:
                     check(result)
     return Cost(
@@ -56,6 +58,13 @@ def command(
         processor_s=min(cost.processor_s for cost in costs),
         peak_mb=max(cost.peak_mb for cost in costs),
     )
+
+
+def _check_balances(results: Path) -> None:
+    """Raise RuntimeError if a run broke down, and so may have ended early."""
+    reservations = json.loads((results / "results.json").read_text("utf-8"))["reservations"]
+    if reservations:
+        raise RuntimeError(f"{results.name}: {reservations}")
 
 
 def check_flown_to(end_s: float, results: Path) -> None:
