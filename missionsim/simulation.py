@@ -20,7 +20,7 @@ from missionsim.engine.recording.attitude_ephemeris import AttitudeEphemeris, fi
 from missionsim.engine.recording.attitude_log import AttitudeHistory, AttitudeLog
 from missionsim.engine.recording.exported import SignalSampler
 from missionsim.engine.recording.telemetry import Sampler
-from missionsim.engine.second_core import MAX_BEHIND, Follower, has_second_core, one_blas_thread
+from missionsim.engine.second_core import MAX_BEHIND, ONE_BLAS_THREAD, Follower, has_second_core
 from missionsim.engine.signals.block import Block
 from missionsim.engine.subsystem import subsystems_of
 from missionsim.environment.table import SEGMENT_S
@@ -47,8 +47,8 @@ class Simulation:
     """It can be paused, and given more entries of the timeline while it is.
 
     With `verdicts_only` it keeps no telemetry or track. The blocks that `observe` gets have the
-    state in which each event of a `watched` kind happened. If it `may_lag`, it is called on another
-    thread, while the run goes on.
+    state in which each event of a `watched` kind happened. With `may_lag`, `observe` is called on
+    another thread, while the run goes on.
     """
 
     def __init__(
@@ -87,7 +87,8 @@ class Simulation:
         self._attitude = AttitudeLog()
         self._fine_attitude = _fine_attitude_log(engine)
         #: These read the state of the run as a block ends, so the plant waits for them.
-        self._accountants = [self.accounts.observe, *(each.observe for each in engine.behaviours)]
+        self._prompt_observers = [self.accounts.observe]
+        self._prompt_observers += [behaviour.observe for behaviour in engine.behaviours]
         #: These read only the block.
         self._observers: list[Callable[[Block], None]] = []
         if not verdicts_only:
@@ -121,7 +122,7 @@ class Simulation:
 
     def advance(self, until_s: float = math.inf) -> None:
         """Fly to the end, or pause just before this time."""
-        with one_blas_thread(), closing(Follower()) as follower:
+        with ONE_BLAS_THREAD, closing(Follower()) as follower:
             self.engine.fly(partial(self._hand_over, follower), until_s)
             follower.catch_up()
 
@@ -191,8 +192,8 @@ class Simulation:
         return np.array([self._track["t"], np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)])
 
     def _hand_over(self, follower: Follower, block: Block) -> None:
-        for account in self._accountants:
-            account(block)
+        for observe in self._prompt_observers:
+            observe(block)
         if self._lags and not self.engine.has_finished:
             follower.add(partial(self._show_observers, block))
         else:

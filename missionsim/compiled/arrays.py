@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 
-def in_order_once(*arrays: ArrayLike) -> NDArray[Any]:
+def sorted_union(*arrays: ArrayLike) -> NDArray[Any]:
     """Return what `np.union1d` does. A merge of runs is quicker than its hashing."""
     values = np.sort(np.concatenate(arrays), kind="stable")
     is_new = np.ones(len(values), bool)

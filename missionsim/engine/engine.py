@@ -359,7 +359,7 @@ class Engine:
 
     def _block(self, rows: dict[str, Array]) -> Block:
         # A block may be read while the run goes on, so it shares nothing that will change.
-        sources = self._sources.as_they_stand(float(rows["t"][0]))
+        sources = self._sources.snapshot(float(rows["t"][0]))
         states = self._before_events
         self._before_events = {}
         before = None

@@ -4,9 +4,9 @@ import os
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import AbstractContextManager
 from contextvars import copy_context
 from functools import cache
+from threading import Lock
 from typing import Any
 
 #: The plant may be this many blocks ahead of their observers.
@@ -21,9 +21,29 @@ def has_second_core() -> bool:
     return (cores or 1) > 1
 
 
-def one_blas_thread() -> AbstractContextManager[Any]:
-    """Our matrices are small. More threads would only spin, and could change a sum's last bit."""
-    return _thread_pools().limit(limits=1, user_api="blas")
+class _BlasLimit:
+    """The limit is the whole process's, so it lasts until the last of overlapping runs ends."""
+
+    def __init__(self) -> None:
+        self._lock = Lock()
+        self._runs = 0
+        self._limit: Any = None
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._runs:
+                self._limit = _thread_pools().limit(limits=1, user_api="blas")
+            self._runs += 1
+
+    def __exit__(self, *error: object) -> None:
+        with self._lock:
+            self._runs -= 1
+            if not self._runs:
+                self._limit.restore_original_limits()
+
+
+#: Our matrices are small. More threads would only spin, and could change a sum's last bit.
+ONE_BLAS_THREAD = _BlasLimit()
 
 
 @cache
@@ -42,7 +62,12 @@ class Follower:
 
     def add(self, job: Callable[[], None]) -> None:
         """Return with at most MAX_BEHIND jobs undone. An earlier job's error is raised here."""
-        self._jobs.append(self._thread.submit(copy_context().run, job))
+        try:
+            self._jobs.append(self._thread.submit(copy_context().run, job))
+        except RuntimeError:  # Python starts no thread once the program's main one has ended.
+            self.catch_up()
+            self._thread.shutdown(cancel_futures=True)
+            job()
         while len(self._jobs) > MAX_BEHIND:
             self._jobs.popleft().result()
 

@@ -147,7 +147,7 @@ class Environment:
             del self._chunks[next(iter(self._chunks))]
         return chunk
 
-    def as_it_stands(self) -> "Environment":
+    def snapshot(self) -> "Environment":
         """Return a copy for another thread, which later changes to the orbit leave as it is."""
         other = copy(self)
         other._start_states = list(self._start_states)

@@ -13,7 +13,7 @@ from missionsim.mission.sections.ground import CADENCE, Ground, Station
 SEARCH_S = 7200.0
 #: From the end of one contact to the start of the next, at least.
 HANDOVER_S = 1e-3
-#: A search can miss a grazing pass in its last steps, so its word is not taken for this long.
+#: A search can miss a grazing pass in its last steps, so a gap is taken to end this much sooner.
 GAP_MARGIN_S = 10.0
 
 
@@ -108,9 +108,9 @@ def _passes(
 def _first_passes(
     ground: Ground, search: PassSearch, span_s: tuple[float, float], after_s: float, to_s: float
 ) -> list[Contact]:
-    """Return passes in a span that start after `after_s`: the first, all up to `to_s`, and others.
+    """Return passes in a span that start after `after_s`, in order of start and then of station.
 
-    They are in order of their starts, and then of the stations.
+    The first is among them, and so is each that starts by `to_s`. Later ones may be missing.
     """
     start_s, until_s = span_s
     earliest_s = {name: search.earliest_s(name, start_s) for name in ground.stations}

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from missionsim.compiled.arrays import in_order_once
+from missionsim.compiled.arrays import sorted_union
 from missionsim.compiled.records import Array, IntegerArray
 from missionsim.engine.events import Event
 from missionsim.expressions.occurrence import Occurrence
@@ -87,12 +87,12 @@ class Windowed(Check):
             return np.zeros_like(stops_us), stops_us
         if not self.is_rolling:
             ends_us = length_us * np.arange(before_us // length_us + 1, now_us // length_us + 1)
-            stops_us = in_order_once(ends_us, stops_us)
+            stops_us = sorted_union(ends_us, stops_us)
         else:
             turns_us = _microseconds(self.applies.edges)
             moments_us = np.concatenate([moments_us, turns_us - 1, turns_us, turns_us + 1])
             ends_us = np.concatenate([moments_us, moments_us + length_us, [length_us]])
-            stops_us = in_order_once(ends_us[(ends_us > before_us) & (ends_us <= now_us)], stops_us)
+            stops_us = sorted_union(ends_us[(ends_us > before_us) & (ends_us <= now_us)], stops_us)
         stops_us = stops_us[stops_us >= length_us]
         return stops_us - length_us, stops_us
 
@@ -278,12 +278,10 @@ class OverTime(Windowed):
         tried_us = stops_us
         for aggregate in self.aggregates:
             if aggregate.kind == "std" and isinstance(aggregate.operand, Term):
-                bounds_us = in_order_once(tried_us, [before_us, now_us])
+                bounds_us = sorted_union(tried_us, [before_us, now_us])
                 bounds_us = bounds_us[bounds_us >= self.length_us]
                 summaries = self._summaries[aggregate.operand]
-                stops_us = in_order_once(
-                    stops_us, summaries.widest_stops(bounds_us, self.length_us)
-                )
+                stops_us = sorted_union(stops_us, summaries.widest_stops(bounds_us, self.length_us))
         return stops_us
 
     def _counted_times(self, events: Sequence[Event]) -> dict[Aggregate, IntegerArray]:

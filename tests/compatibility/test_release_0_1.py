@@ -95,7 +95,7 @@ def margins(runs):
     return [run["requirements"]["SLOW"][4] for run in runs]
 
 
-def test_a_campaign_is_reported_as_it_stands(tmp_path):
+def test_a_campaign_is_reported_snapshot(tmp_path):
     folder = shutil.copytree(RELEASE / "campaign", tmp_path / "out")
     old_runs = journal(folder)
     result = missionsim.run_campaign(folder / "mission.yaml", 3, folder, workers=1)

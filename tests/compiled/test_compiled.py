@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from missionsim.compiled.arrays import in_order_once
+from missionsim.compiled.arrays import sorted_union
 from missionsim.compiled.cache import folder_for
 from missionsim.compiled.calls import call
 from missionsim.compiled.jit import PythonRoutine, kernel, routine
@@ -106,4 +106,4 @@ def test_merging_in_order_gives_what_numpys_union_does():
     rng = np.random.default_rng(0)
     for sizes in ((0, 0), (0, 5), (40, 60)):
         first, second = (rng.integers(-20, 20, size) for size in sizes)
-        assert np.array_equal(in_order_once(first, second), np.union1d(first, second))
+        assert np.array_equal(sorted_union(first, second), np.union1d(first, second))

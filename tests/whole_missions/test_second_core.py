@@ -2,17 +2,19 @@
 
 import dataclasses
 import pickle
+import subprocess
+import sys
 import threading
 from collections import deque
 
 import numpy as np
 import pytest
-from threadpoolctl import threadpool_limits
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import missionsim
 from missionsim import simulation
 from missionsim.api import JudgedRun
-from missionsim.engine.second_core import MAX_BEHIND, has_second_core
+from missionsim.engine.second_core import MAX_BEHIND, ONE_BLAS_THREAD, has_second_core
 
 
 class AsLateAsAllowed:
@@ -91,6 +93,31 @@ def test_progress_is_told_on_the_callers_thread(mission, two_cores):
     assert set(callers) == {threading.current_thread()}
 
 
+@pytest.mark.slow
+def test_a_run_goes_on_after_the_programs_main_thread_has_ended():
+    script = """
+import threading, missionsim, missionsim.simulation
+missionsim.simulation.has_second_core = lambda: True
+mission = missionsim.load("dande-spinup", settings=["duration=3 h"])
+missionsim.run(mission)
+threading.Timer(0.2, lambda: print(missionsim.run(mission).end_s)).start()
+"""
+    assert float(subprocess.check_output([sys.executable, "-c", script])) == 3 * 3600
+
+
+def test_overlapping_runs_give_back_the_threads_of_linear_algebra():
+    def most_threads():
+        return max(pool["num_threads"] for pool in threadpool_info() if "numpy" in pool["filepath"])
+
+    with threadpool_limits(2):
+        before = most_threads()
+        ONE_BLAS_THREAD.__enter__()
+        with ONE_BLAS_THREAD:
+            ONE_BLAS_THREAD.__exit__()  # The first run ends while the second goes on.
+            assert most_threads() == 1
+        assert most_threads() == before
+
+
 def test_a_user_can_keep_it_to_one_core(monkeypatch):
     monkeypatch.setenv("OMP_NUM_THREADS", "1")
     assert not has_second_core()
@@ -98,7 +125,8 @@ def test_a_user_can_keep_it_to_one_core(monkeypatch):
 
 def test_a_result_is_copied_and_pickled_whole_before_its_attitude_is_sampled(mission):
     result = missionsim.run(mission)
-    copies = [pickle.loads(pickle.dumps(result)), dataclasses.replace(result)]
+    copies = [pickle.loads(pickle.dumps(result)), missionsim.Result(**vars(result))]
+    copies.append(dataclasses.replace(result))
     for copy in copies:
         assert np.array_equal(copy.attitude.quaternions, result.attitude.quaternions)
         assert np.array_equal(copy.ephemerides[1][0], result.attitude.t_s)

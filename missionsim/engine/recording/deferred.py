@@ -10,7 +10,7 @@ class Deferred(Generic[Value]):
     """It takes a value, or a function of no arguments that returns one. Its default is None."""
 
     def __set_name__(self, owner: type, name: str) -> None:
-        self._name = f"_{name}"
+        self._name = name
 
     def __set__(self, instance: Any, value: Value | Callable[[], Value] | None) -> None:
         vars(instance)[self._name] = value

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from missionsim.compiled.arrays import in_order_once
+from missionsim.compiled.arrays import sorted_union
 from missionsim.compiled.records import Array
 from missionsim.engine.events import Event
 from missionsim.engine.signals.held import Held
@@ -40,10 +40,10 @@ class Sources:
     formulas: Mapping[str, Formula]
     held: Mapping[str, Held]
 
-    def as_they_stand(self, from_s: float) -> "Sources":
+    def snapshot(self, from_s: float) -> "Sources":
         """Return them for times from this on, safe from whatever the run goes on to do."""
-        held = {name: each.as_it_stands(from_s) for name, each in self.held.items()}
-        return Sources(self.mission, self.world.as_it_stands(), self.formulas, held)
+        held = {name: each.snapshot(from_s) for name, each in self.held.items()}
+        return Sources(self.mission, self.world.snapshot(), self.formulas, held)
 
 
 class Samples:
@@ -242,7 +242,7 @@ class Block:
 
     def _between_rows(self, times_us: Array) -> Array:
         """Return those of these times that no row has, in order and once each."""
-        times_us = in_order_once(times_us)
+        times_us = sorted_union(times_us)
         times_s = times_us / 1e6
         rows_s = self._rows.t
         next_row_s = rows_s[np.searchsorted(rows_s, times_s)]

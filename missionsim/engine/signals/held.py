@@ -40,7 +40,7 @@ class Held:
         self._orders.append(order)
         self._lines.append((value, slope, low, high))
 
-    def as_it_stands(self, from_s: float) -> "Held":
+    def snapshot(self, from_s: float) -> "Held":
         """Return a copy of its history from a time on, which later settings leave as it is."""
         first = max(0, bisect_left(self._times, from_s) - 1)
         copy = Held()

@@ -335,6 +335,7 @@ def _likeliest_priors(arc: Arc, fit: _Fit) -> tuple[_Priors, Array, float]:
         scale[2 : added.shape[1]] = wander
         scale[mounts] = FREE_MOUNT_FACTOR if free_mounts else 1.0
         information = np.eye(len(normal)) + normal * np.outer(scale, scale)
+        # It is the identity plus a Gram matrix, so its Cholesky factor exists.
         root, _ = lapack.dpotrf(information)
         # Of the covariance, only the columns of the wobble and of the axis are needed.
         solved, _ = lapack.dpotrs(root, np.column_stack([-scale * projected, wanted_columns]))
