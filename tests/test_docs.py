@@ -27,6 +27,7 @@ def commands(text):
     return [line for line in text.splitlines() if line.startswith("missionsim ")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page",
     [p for p in PAGES if any(kind == "sh" and commands(text) for _, kind, text in blocks(p))],
@@ -69,6 +70,7 @@ assert dead.requirements[1].measured == pytest.approx(3, rel=0.01)
 """
 
 
+@pytest.mark.slow
 def test_the_guides_law_and_sensor_work_as_written(tmp_path):
     law, sensor = (text for name, _, text in blocks(ROOT / "docs/architecture.md") if not name)
     settings = [
@@ -105,10 +107,12 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w-]", "", t.lower().replace(" ", "-")) for t in titles]
 
 
+@pytest.mark.slow
 def test_the_reference_page_is_up_to_date():
     assert (ROOT / "docs/reference.md").read_text() == reference.reference()
 
 
+@pytest.mark.slow
 def test_the_schema_takes_every_shipped_mission_and_refuses_a_wrong_key():
     validator = jsonschema.Draft202012Validator(
         schema := json.loads(json.dumps(reference.schema()))

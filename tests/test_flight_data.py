@@ -74,6 +74,7 @@ def test_the_fit_repeats(shared):
     assert birds3_fit.fit(shared) == approx(committed_values(), rel=0.01)
 
 
+@pytest.mark.slow
 def test_lightsail2_is_dark_in_our_eclipses_but_for_three_beacons_at_their_edges(shared):
     early, late = lightsail2.agreements(shared)
     assert (early.beacons, early.dark, early.agreeing) == (1532, 220, 1529)

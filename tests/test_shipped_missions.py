@@ -41,6 +41,7 @@ def unit(vectors):
     return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "misses", "plot"),
     [
@@ -99,6 +100,7 @@ def field_along(result):
     return to_fixed.inv().apply(field_at(model, to_fixed.apply(position)))
 
 
+@pytest.mark.slow
 def test_wpis_ram_angle_is_the_worst_drift_of_its_gyro_about_the_field():
     """Every science pass is in eclipse, where only the gyro knows the turn about the field."""
     result = missionsim.run(missionsim.drawn_mission("wpi-6u", 0, "science"))
@@ -118,6 +120,7 @@ def test_wpis_ram_angle_is_the_worst_drift_of_its_gyro_about_the_field():
     assert ram.verdict == ("pass" if ram.measured <= 5 else "fail")
 
 
+@pytest.mark.slow
 def test_lionsats_axis_wanders_between_its_deadband_and_the_papers_bound(shipped):
     """The node's drift carries the axis out to the deadband, and the estimate's errors further."""
     axis = outcome_of(shipped("lionsat"), "AXIS")
@@ -141,11 +144,13 @@ def flown(name, timeline):
     return missionsim.run(missionsim.load(name, timelines=[f"{name}-{timeline}"]))
 
 
+@pytest.mark.slow
 def test_lionsat_rests_its_rods_with_no_sun():
     result = flown("lionsat", "blind-panels")
     assert highest(result, "rod_on", 10.1, 20) == 0 < highest(result, "rod_on", 20, 22)
 
 
+@pytest.mark.slow
 def test_wpi_falls_behind_without_its_thruster():
     mission = missionsim.load(
         "wpi-6u-improved", timelines=["wpi-6u-thruster-outage"], settings=["duration=2 d"]
@@ -159,6 +164,7 @@ def test_pratham_settles_with_lower_gains():
     assert 3 < highest(flown("pratham", "retune"), "pointing_error", 40, 72) < 15
 
 
+@pytest.mark.slow
 def test_sds4_loses_and_regains_its_pointing():
     result = flown("sds4", "dead-wheel")
     assert highest(result, "pointing_error", 10, 13) > 10

@@ -38,6 +38,7 @@ def test_every_requirement_is_met(name):
     assert not_passed == ({"BOOMS": "not_simulated"} if name == "drag-sail" else {})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "settings", "failed"),
     [

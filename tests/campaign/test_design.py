@@ -21,6 +21,7 @@ def draws(path, count=400):
     return {name: np.array([row[name] for row in rows]) for name in rows[0]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("spread", "law"),
     [
@@ -38,6 +39,7 @@ def test_scalars_follow_their_distributions(quick, spread, law):
     assert stats.kstest(drawn[f"{DIPOLE} [A m^2]"], law.cdf).pvalue > 0.001
 
 
+@pytest.mark.slow
 def test_directions_and_attitudes_are_uniform_and_faults_have_their_chance(quick):
     fault = "{probability: 25 %, at: {uniform: [0 s, 90 s]}, fault: dead,"
     fault += " target: {choice: [rod_x, rod_y]}}"
@@ -60,6 +62,7 @@ def test_every_case_has_the_same_draws_and_a_new_dispersion_changes_no_other(qui
     assert weak.spacecraft.inertia == strong.spacecraft.inertia != plain.spacecraft.inertia
 
 
+@pytest.mark.slow
 def test_a_date_can_be_drawn_and_a_swept_value_spread(quick):
     spreads = f"epoch: {{uniform: [2027-01-01, 2027-01-11]}}, {DIPOLE}: {{uniform: [-1 %, 1 %], relative: true}}"
     swept = design(

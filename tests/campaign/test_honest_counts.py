@@ -16,6 +16,7 @@ from missionsim.subsystems.dampers.section import friction_of
 STILL = "separation: {rate: [1 deg/s, 0 deg/s, 0 deg/s]}\ncampaign: {dispersions: null}\n"
 
 
+@pytest.mark.slow
 def test_other_code_under_the_same_version_number_is_not_mixed_in(quick, tmp_path):
     mission, folder = missionsim.load(quick()), tmp_path / "out"
     honest = missionsim.run_campaign(mission, 8, folder, workers=1)
@@ -125,6 +126,7 @@ def test_a_dispersion_that_changes_no_flight_shows_no_probability(quick):
     assert len(set(case.inputs["flight.queue"])) == 2 and not case.varied
 
 
+@pytest.mark.slow
 def test_a_run_that_is_decided_early_still_runs_into_debt(quick):
     (case,) = summary(
         quick(),

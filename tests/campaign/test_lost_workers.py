@@ -75,6 +75,7 @@ def test_workers_that_die_whatever_they_fly_stop_the_campaign(quick, healthy, ru
     assert records == dict.fromkeys(range(healthy), "pass")
 
 
+@pytest.mark.slow
 def test_local_workers_that_all_die_record_nothing_and_the_campaign_resumes(quick, tmp_path):
     switch = tmp_path / "broken"
     (tmp_path / "killer.py").write_text(KILLER)
@@ -158,6 +159,7 @@ def dask(tmp_path):
         process.wait()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("victim", "how", "warning", "ending"),
     [
@@ -184,6 +186,7 @@ def test_a_loss_in_mid_campaign_is_told_and_ends_it(dask, quick, victim, how, wa
     assert len(verdicts_in(dask.folder / "out")) == runs
 
 
+@pytest.mark.slow
 def test_a_cluster_that_never_has_a_worker_ends_the_campaign(dask, quick):
     campaign = dask.campaign(quick(), 3, wait="1 s")
     warning, ending = campaign.communicate(timeout=120)[1].splitlines()
@@ -191,6 +194,7 @@ def test_a_cluster_that_never_has_a_worker_ends_the_campaign(dask, quick):
     assert "has no workers. Waiting" in warning and cluster.WAIT_VARIABLE in ending
 
 
+@pytest.mark.slow
 def test_a_cluster_may_scale_up_from_zero(dask, quick):
     campaign = dask.campaign(quick(), 3, wait="5 min")
     assert "has no workers" in campaign.stderr.readline()
@@ -247,6 +251,7 @@ time.sleep(0.15)
 """
 
 
+@pytest.mark.slow
 def test_closed_workers_leave_nothing_to_be_warned_of_at_exit(quick):
     done = subprocess.run(
         [sys.executable, "-c", LATE_FEEDER, quick()], capture_output=True, text=True, check=True

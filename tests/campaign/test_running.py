@@ -22,6 +22,7 @@ def wait_for_runs(folder, count):
         time.sleep(0.02)
 
 
+@pytest.mark.slow
 def test_workers_change_nothing_and_the_printed_command_replays_a_run(quick, rows, tmp_path):
     path = quick("campaign: {sweep: {spacecraft.mass: [40 kg, 50 kg]}}")
     missionsim.run_campaign(missionsim.load(path, seed=5), 20, tmp_path / "one", workers=1)
@@ -41,6 +42,7 @@ def test_workers_change_nothing_and_the_printed_command_replays_a_run(quick, row
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
 def test_a_stopped_campaign_resumes_with_nothing_lost_or_doubled(quick, rows, tmp_path, stop):
     path, folder = quick(), tmp_path / "out"
@@ -65,6 +67,7 @@ def test_a_stopped_campaign_resumes_with_nothing_lost_or_doubled(quick, rows, tm
         missionsim.run_campaign(missionsim.load(path, seed=1), runs, folder)
 
 
+@pytest.mark.slow
 def test_impossible_draws_are_counted_and_listed(quick, rows, tmp_path):
     more = "requirements: [{id: A, always: rate < 9 rpm}]\n"
     path = quick(
@@ -86,12 +89,14 @@ def test_a_crash_is_a_record(quick, monkeypatch):
     assert (found.verdict, found.error.partition(":")[0]) == ("crashed", "ZeroDivisionError")
 
 
+@pytest.mark.slow
 def test_stopping_when_decided_changes_no_figure():
     design = Design(missionsim.load("dande-spinup"))
     (full,) = missionsim.run(design.mission(3)).requirements
     assert record.fly_one(design, 3, "").requirements["3.ADC5"][4] == full.margin
 
 
+@pytest.mark.slow
 def test_the_page_names_the_input_that_drives_failure(quick, tmp_path, open_page):
     path = quick("campaign: {sweep: {light: {spacecraft.mass: 9 kg}, '<i>heavy': {}}}")
     missionsim.run_campaign(missionsim.load(path), 80, tmp_path / "out")
@@ -101,6 +106,7 @@ def test_the_page_names_the_input_that_drives_failure(quick, tmp_path, open_page
     assert "<i>heavy" in page.locator(".rates").text_content()
 
 
+@pytest.mark.slow
 def test_a_cluster_with_no_shared_folder_survives_the_loss_of_a_worker(quick, tmp_path):
     from distributed import Client
 
@@ -137,6 +143,7 @@ def test_a_cluster_with_no_shared_folder_survives_the_loss_of_a_worker(quick, tm
     assert (tmp_path / "far/runs.csv").read_bytes() == (tmp_path / "near/runs.csv").read_bytes()
 
 
+@pytest.mark.slow
 def test_no_edit_or_smaller_count_makes_old_runs_look_better(quick, rows, tmp_path):
     folder, mission = tmp_path / "out", missionsim.load(quick())
     assert missionsim.run_campaign(mission, 20, folder, workers=1).verdict == "fail"
@@ -149,6 +156,7 @@ def test_no_edit_or_smaller_count_makes_old_runs_look_better(quick, rows, tmp_pa
         missionsim.run_campaign(missionsim.load(saved), 20, folder)
 
 
+@pytest.mark.slow
 def test_a_fault_that_never_came_is_told(quick, rows, tmp_path):
     mission = missionsim.load(
         quick("campaign: {faults: [{at: 1 s after reset, fault: dead, target: rod_y}]}")

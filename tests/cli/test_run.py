@@ -14,6 +14,7 @@ def missionsim(folder, *arguments):
     return subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
 
 
+@pytest.mark.slow
 def test_the_drm_passes_and_its_resolved_mission_gives_the_same_bytes(tmp_path):
     assert missionsim(tmp_path, "run", "drm.yaml", "--out", "a").returncode == 0
     assert missionsim(tmp_path, "run", "a/mission.yaml", "--out", "b").returncode == 0
@@ -24,11 +25,13 @@ def test_the_drm_passes_and_its_resolved_mission_gives_the_same_bytes(tmp_path):
     assert (tmp_path / "a/report.html").stat().st_size < 8e6
 
 
+@pytest.mark.slow
 def test_a_short_run_is_inconclusive_and_exits_1(tmp_path):
     done = missionsim(tmp_path, "run", "drm.yaml", "--set", "duration=1 h")
     assert (done.returncode, "INCONCLUSIVE" in done.stdout) == (1, True)
 
 
+@pytest.mark.slow
 def test_bad_input_exits_2_and_a_users_file_is_never_replaced(tmp_path):
     (tmp_path / "mission.yaml").write_text("extends: drm.yaml\n")
     for arguments in (["absent.yaml"], ["mission.yaml", "--out", "."]):
@@ -37,6 +40,7 @@ def test_bad_input_exits_2_and_a_users_file_is_never_replaced(tmp_path):
     assert (tmp_path / "mission.yaml").read_text() == "extends: drm.yaml\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["drm", "minimal", "own-code", "dande-axial"])
 def test_init_writes_a_mission_that_reads_and_never_replaces_one(tmp_path, source):
     assert missionsim(tmp_path, "init", "my sat", "--from", source).returncode == 0
@@ -50,6 +54,7 @@ def test_the_version_is_that_of_the_package(tmp_path):
     assert missionsim(tmp_path, "--version").stdout == f"missionsim {version('missionsim')}\n"
 
 
+@pytest.mark.slow
 def test_check_says_what_the_manual_says_it_does(tmp_path):
     page = (Path(__file__).parents[2] / "docs/files.md").read_text()
     table, command, shown = re.findall(r"(?ms)^```\w+\n(.*?)^```", page)[:3]

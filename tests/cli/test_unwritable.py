@@ -154,6 +154,7 @@ def command(folder, *arguments, max_bytes=resource.RLIM_INFINITY, stdout=subproc
     )
 
 
+@pytest.mark.slow
 def test_a_disk_that_fills_after_the_flight_is_named_and_the_earlier_run_stays(tmp_path):
     arguments = ["run", *SHORT, "--out", "out"]
     assert command(tmp_path, *arguments).returncode == 1
@@ -164,6 +165,7 @@ def test_a_disk_that_fills_after_the_flight_is_named_and_the_earlier_run_stays(t
     assert {path: path.read_bytes() for path in (tmp_path / "out").iterdir()} == before
 
 
+@pytest.mark.slow
 def test_a_campaign_that_fills_the_disk_says_so_and_resumes(tmp_path):
     arguments = ["campaign", *SHORT, "--workers", "1", "--out", "out", "--runs"]
     assert command(tmp_path, *arguments, "1").returncode == 1
@@ -175,6 +177,7 @@ def test_a_campaign_that_fills_the_disk_says_so_and_resumes(tmp_path):
     assert journal.read_bytes().count(b"\n") == 1 + 9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("arguments", [["schema"], ["check", "cubesat"], ["--help"]], ids=str)
 def test_standard_output_that_cannot_be_written_is_named(tmp_path, arguments):
     assert command(tmp_path, *arguments).returncode == 0

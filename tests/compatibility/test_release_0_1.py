@@ -59,16 +59,19 @@ def test_every_released_name_is_still_there(name):
     assert lost(name, getattr(surface, name)()) == []
 
 
+@pytest.mark.slow
 def test_returned_objects_keep_their_attributes(returned):
     lines = released("attributes")
     assert [line for line in lines if not surface.has_attribute(returned, line)] == []
 
 
+@pytest.mark.slow
 def test_folders_keep_their_files_columns_and_keys(returned, scratch):
     assert lost("run_files", surface.output_files(scratch / "results")) == []
     assert lost("campaign_files", surface.output_files(scratch / "campaign")) == []
 
 
+@pytest.mark.slow
 def test_a_results_folder_opens_and_its_mission_flies_to_the_same_verdicts(returned, scratch):
     comparison = missionsim.compare(RELEASE / "results", scratch / "results")
     then = stored("results/results.json")["requirements"]
@@ -104,6 +107,7 @@ def test_a_campaign_is_reported_snapshot(tmp_path):
     assert result.cases[0].requirements[0].margins.tolist() == margins(old_runs)
 
 
+@pytest.mark.slow
 def test_a_half_finished_campaign_resumes_and_never_mixes_two_versions(tmp_path):
     folder = shutil.copytree(RELEASE / "campaign", tmp_path / "out")
     old_runs = journal(folder)
@@ -143,6 +147,7 @@ def test_a_users_law_and_actor_do_what_they_did():
     assert [e.t_s for e in now] == approx([row[0] for row in then], abs=0.5)
 
 
+@pytest.mark.slow
 def test_the_manuals_python_example_runs(tmp_path):
     *outcomes, fastest_spin = run_script(RELEASE / "examples/in_python.py", tmp_path).splitlines()
     saved = json.loads((tmp_path / "half-a-day/results.json").read_text())["requirements"]
@@ -168,6 +173,7 @@ print(json.dumps([outcome.measured for outcome in result.requirements]))
 """
 
 
+@pytest.mark.slow
 def test_the_guides_law_and_sensor_import_and_act(tmp_path):
     for name in ("examples/new_law.py", "examples/new_sensor.py", "own_code/cubesat.yaml"):
         shutil.copy(RELEASE / name, tmp_path)

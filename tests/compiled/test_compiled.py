@@ -93,6 +93,7 @@ if "ba" in sys.argv:
 """
 
 
+@pytest.mark.slow
 def test_a_helper_that_two_processes_cached_for_two_layouts_keeps_each(tmp_path):
     (tmp_path / "layouts.py").write_text(TWO_LAYOUTS)
     environment = os.environ | {"MISSIONSIM_CACHE": str(tmp_path / "cache")}

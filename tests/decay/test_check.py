@@ -171,6 +171,7 @@ def film(after):
     return f"spacecraft.deployables={{sail: {{after: {after}, plates: {plates}}}}}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("follows", ["true", "false"])
 @pytest.mark.parametrize(("axis", "verdict"), [("z", "pass"), ("x", "inconclusive")])
 def test_a_sail_flown_edge_on_does_not_pass_on_its_mean_area(judged, axis, verdict, follows):

@@ -24,6 +24,7 @@ def command(*arguments):
     )
 
 
+@pytest.mark.slow
 def test_the_command_writes_the_days_and_a_plot(ball_file, tmp_path, closed_form_days, open_page):
     done = command(ball_file(), "--out", tmp_path / "out")
     assert (done.returncode, "years" in done.stdout) == (0, True)
@@ -37,6 +38,7 @@ def test_the_command_writes_the_days_and_a_plot(ball_file, tmp_path, closed_form
     assert page.locator("#decay .scatterlayer .trace").count() == 6
 
 
+@pytest.mark.slow
 def test_a_users_file_is_never_replaced_but_an_earlier_lifetime_is(ball, tmp_path):
     folder = tmp_path / "out"
     save_lifetime(missionsim.lifetime(ball()), folder)
@@ -48,6 +50,7 @@ def test_a_users_file_is_never_replaced_but_an_earlier_lifetime_is(ball, tmp_pat
     assert (tmp_path / "mission.yaml").read_text() == "mine"
 
 
+@pytest.mark.slow
 def test_a_run_reports_it_and_two_runs_compare(ball_file, tmp_path, open_page):
     path = ball_file(RULE)
     for name, mass in (("light", "4 kg"), ("heavy", "8 kg")):
@@ -63,6 +66,7 @@ def test_a_run_reports_it_and_two_runs_compare(ball_file, tmp_path, open_page):
     assert again.requirements == result.requirements
 
 
+@pytest.mark.slow
 def test_a_campaign_disperses_the_density(ball_file, tmp_path, closed_form_days):
     key = "environment.atmosphere.density_factor"
     path = ball_file(f"{RULE}campaign: {{dispersions: {{{key}: {{uniform: [0.5, 1.5]}}}}}}")

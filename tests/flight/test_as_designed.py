@@ -34,6 +34,7 @@ def test_a_campaign_hides_its_draws_from_the_craft_but_not_its_sweep(bench):
     assert drawn.designed.spacecraft == bench("spacecraft.rods.x.dipole=9 Am2").spacecraft
 
 
+@pytest.mark.slow
 def test_the_ground_does_not_know_of_a_sensor_that_was_built_askew():
     def doubt(*settings):
         askew = [

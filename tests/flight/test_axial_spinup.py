@@ -1,3 +1,5 @@
+import pytest
+
 import missionsim
 
 # z is the minor axis, and the craft starts in a flat spin about it.
@@ -10,6 +12,7 @@ FLAT = [
 ]
 
 
+@pytest.mark.slow
 def test_it_leaves_the_flat_spin_that_b_dot_pumps_and_keeps_to_the_budget():
     def verdicts(*more):
         mission = missionsim.load("dande-axial", settings=[*FLAT, *more])

@@ -120,6 +120,7 @@ def test_b_dot_only_ever_takes_energy_and_ends_turning_with_the_field(bench, col
     assert np.linalg.norm(rates[last_orbit], axis=1).max() < np.hypot(peak_field_rate, kept_spin)
 
 
+@pytest.mark.slow
 def test_coils_alone_find_the_nadir_with_low_gains_and_perfect_sensors():
     law = "flight.modes.nadir.control.1"
     soft = [f"{law}.stiffness=50 A m^2/T", f"{law}.damping=1e5 A m^2 s/T", "environment.torques=[]"]
@@ -163,6 +164,7 @@ def test_shigeharas_law_only_ever_shrinks_the_error_down_to_its_deadbands(bench,
     assert error[-1] < np.hypot(rate_deadband, axis_deadband)
 
 
+@pytest.mark.slow
 def test_shigeharas_law_stalls_with_a_strong_rod_where_its_spin_average_does(bench, columns):
     """The axial rod removes the error across the field, and then holds the rest along the field.
 

@@ -103,6 +103,7 @@ def test_a_panel_follows_the_cosine(bench):
     assert power == approx(10 * np.cos(np.radians(45.43)) / 0.9958**2, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_the_gyros_errors_have_their_variances(bench):
     def error(keys, *more):
         gyro = f"spacecraft.sensors.gyro={{type: gyro, {keys}}}"

@@ -261,6 +261,7 @@ def test_the_ground_has_its_own_orbit_and_field_and_their_signals(bench):
     assert np.array_equal(view.sample("position", later_s), first.sample("position", later_s))
 
 
+@pytest.mark.slow
 def test_the_errors_can_be_dispersed(bench, tmp_path):
     dispersions = {
         "flight.ephemeris.drag_growth": "{uniform: [1 km/d^2, 9 km/d^2]}",

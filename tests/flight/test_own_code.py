@@ -9,6 +9,7 @@ import missionsim
 LAW = "{law: python, file: %s, function: step, parameters: {gain: 2}, memory: {past: 3}, compiled: %s}"
 
 
+@pytest.mark.slow
 def test_the_example_law_flies_as_the_built_in_one_compiled_or_not():
     def rates(*settings):
         mission = missionsim.load(
@@ -51,6 +52,7 @@ def test_what_cannot_be_compiled_is_pointed_at(bench, tmp_path, line):
         missionsim.run(bench(control=LAW % (path, "true")))
 
 
+@pytest.mark.slow
 def test_a_law_still_runs_after_an_edit_to_a_comment(bench, tmp_path):
     for comment in ("# one", "# two"):
         (tmp_path / "law.py").write_text(
@@ -119,6 +121,7 @@ def test_an_edit_to_a_law_is_never_stale(bench, tmp_path):
     assert ends == pytest.approx([-0.01, 0.01], rel=0.01)
 
 
+@pytest.mark.slow
 def test_the_example_actor_commands_through_passes_and_its_results_stand_alone(tmp_path):
     result = missionsim.run(missionsim.load("own-code"))
     contacts = [e.t_s for e in result.events if e.event == "contact"]

@@ -102,6 +102,7 @@ def test_the_grounds_fit_has_its_own():
     ]
 
 
+@pytest.mark.slow
 def test_it_is_in_the_output_the_results_and_the_report_and_changes_no_verdict(tmp_path):
     exact = ["--set", "flight.ephemeris=null", "--set", "duration=3 h"]
     command = [sys.executable, "-m", "missionsim", "run", "cubesat", *exact, "--out", tmp_path]
@@ -128,12 +129,14 @@ def test_an_estimate_that_is_set_beside_the_truth_is_knowledge(bench):
     assert named(bench("duration=2 s", check)) == {"the sensor gyro"}
 
 
+@pytest.mark.slow
 def test_a_campaign_gives_the_warning(bench, tmp_path):
     mission = bench("duration=2 s", "requirements=[{id: A, always: rate_estimate_error < 1 deg/s}]")
     result = missionsim.run_campaign(mission, folder=tmp_path / "out", runs=1, workers=1)
     assert any("perfect models" in warning for warning in result.warnings)
 
 
+@pytest.mark.slow
 def test_an_error_that_is_dispersed_is_not_called_missing(bench, tmp_path):
     def warned(*settings):
         check = "requirements=[{id: A, always: rate_estimate_error < 1 deg/s}]"

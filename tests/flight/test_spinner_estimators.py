@@ -74,6 +74,7 @@ def error_state(own, attitude, momentum_gcrs):
     return np.concatenate([turn.as_rotvec(), momentum_gcrs - own["momentum_gcrs"][0]])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("period_s", [0.1, 1.0])
 def test_the_spinner_filter_predicts_the_state_and_covariance_that_scipy_integrates(period_s):
     """It has no readings for 20 s, over three turns of the body with both magnetorquers on."""
@@ -178,6 +179,7 @@ def normalised_errors(assumed_scale, dipole_error):
 LOW, HIGH = chi2.ppf([1e-3, 1 - 1e-3], 6 * RUNS) / RUNS
 
 
+@pytest.mark.slow
 def test_the_spinner_filters_errors_are_those_of_its_covariance():
     means = normalised_errors(assumed_scale=1, dipole_error=0)
     assert np.all((means > LOW) & (means < HIGH)), means

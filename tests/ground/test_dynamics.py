@@ -140,6 +140,7 @@ def fly(ground, axis, gain, residual, passes, slots=64):
     return errors, plans, misses
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("gain", "passes"), [(1.0, 7), (0.6, 8), (-1.0, 9)])
 def test_the_axis_is_turned_and_held_against_an_unknown_dipole_and_a_faulty_rod(gain, passes):
     errors, plans, misses = fly(team(sense="normal"), NODE, gain, 0.05, passes)
@@ -175,6 +176,7 @@ def test_nothing_is_planned_in_another_mode():
     assert ground.plan(1e5, 1.4e5, 64) is None
 
 
+@pytest.mark.slow
 def test_a_dead_rod_is_found_out_and_science_is_never_entered():
     errors, plans, misses = fly(team(sense="normal"), NODE, 0.0, 0.0, 5)
     assert errors[-1].min() > 89

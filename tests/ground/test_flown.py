@@ -94,6 +94,7 @@ OTHER_SPINNERS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", OTHER_SPINNERS)
 def test_other_spinners_are_aligned_on_states_that_their_covariance_covers(flown, name):
     result, scores = flown(*OTHER_SPINNERS[name])
@@ -102,6 +103,7 @@ def test_other_spinners_are_aligned_on_states_that_their_covariance_covers(flown
     assert final_degrees(result, "axis_error") < 2
 
 
+@pytest.mark.slow
 def test_a_light_spinner_with_no_alignment_learns_its_own_dipole(flown):
     _, scores = flown(
         "spacecraft.inertia.value=[0.02, 0.015, 0.015]",
@@ -115,6 +117,7 @@ def test_a_light_spinner_with_no_alignment_learns_its_own_dipole(flown):
     assert scores.max() < 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("strength", [0.2, 1])
 @pytest.mark.parametrize(("settings", "limit"), [(EXACT, 3), ((), 4)])
 def test_a_rod_that_sticks_on_gives_no_state_that_is_sure_and_wrong(
@@ -125,6 +128,7 @@ def test_a_rod_that_sticks_on_gives_no_state_that_is_sure_and_wrong(
     assert scores.max() < limit
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", ["{}", "{spacecraft.inertia.value: [1.14, 0.99, 0.99]}"])
 @pytest.mark.parametrize(("settings", "limit"), [(EXACT, 1.5), ((), 3)])
 def test_a_product_of_inertia_is_seen_as_nutation_whether_designed_or_not(
@@ -183,6 +187,7 @@ def test_the_ground_takes_the_samples_that_the_command_uses():
     assert Entry.model_validate(entry).law().samples == TRIM_SAMPLES
 
 
+@pytest.mark.slow
 def test_a_trim_that_would_act_backwards_is_warned_of_and_not_planned(flown):
     # Ten readings 0.5 s apart switch the rod 165 deg of spin late, so "slower" spins it up.
     result, _ = flown("flight.period=0.5 s", "separation.rate.value=[1.15, 0, 0]")
@@ -192,6 +197,7 @@ def test_a_trim_that_would_act_backwards_is_warned_of_and_not_planned(flown):
     assert "science" not in result.telemetry["mode"]
 
 
+@pytest.mark.slow
 def test_the_ground_does_not_foresee_a_storm(flown):
     def early_work(*events):
         result, _ = flown("duration=30 h", events=events)

@@ -93,6 +93,7 @@ def monte_carlo(misalignment=0.0, latency_s=0.0, along_m=0.0, field_error=0.0, t
 LARGE = {"misalignment": 2 * DEG, "latency_s": 0.05, "along_m": 200e3, "field_error": 1000e-9}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*LARGE, "all"])
 def test_the_covariance_covers_each_error_that_the_ground_is_told_of(name):
     errors = LARGE if name == "all" else {name: LARGE[name]}
@@ -106,6 +107,7 @@ def test_the_covariance_covers_each_error_that_the_ground_is_told_of(name):
         assert untold_error > 1.4 * error
 
 
+@pytest.mark.slow
 def test_the_flown_states_are_within_their_covariance(monkeypatch):
     """The whole simulator, with errors several times those of the design reference mission."""
     fixes = []

@@ -85,6 +85,7 @@ def test_the_covariance_covers_a_turn_that_the_ground_did_not_command(
         assert degrees_between(fix.axis, axis_at([fix.epoch_s])[0]) * DEG < 3 * fix.sigma
 
 
+@pytest.mark.slow
 def test_the_covariance_is_near_the_error_when_the_instruments_are_as_bad_as_it_allows():
     # The axis is in the orbit plane. The ratio stays under 1 because each scale that the fit takes
     # from the data may widen the covariance but never narrow it, and the limb has no fixed offset.

@@ -5,6 +5,8 @@ import pytest
 
 from benchmarks.determination_study import study
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def results():

@@ -163,6 +163,7 @@ def test_every_declared_bound_is_enforced():
     assert tested > 300
 
 
+@pytest.mark.slow
 def test_the_mission_with_every_key_has_every_kind():
     text = EVERY_KEY.read_text()
     for title, family in FAMILIES.items():
@@ -210,6 +211,7 @@ some_or_all_keys = pytest.mark.parametrize(
 )
 
 
+@pytest.mark.slow
 @some_or_all_keys
 def test_one_bad_value_gives_one_error_and_hides_no_unknown_signal(keys):
     for key in keys:
@@ -223,6 +225,7 @@ def test_one_bad_value_gives_one_error_and_hides_no_unknown_signal(keys):
         assert dotted(key).startswith(problems[0].key), (key, problems)
 
 
+@pytest.mark.slow
 @some_or_all_keys
 def test_one_misspelt_key_gives_one_error_and_hides_no_unknown_signal(keys):
     known = {name for section in SECTIONS for name in fields_of(section)}

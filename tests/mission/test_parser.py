@@ -75,6 +75,7 @@ WORDS = "power rate mode eclipse science aos abs( min( mean( count( percentile( 
 WORDS += "time( ( ) , + - * / ^ < >= == and or not 0 2 1e999 5 W deg % ends"
 
 
+@pytest.mark.slow
 @settings(max_examples=1500)
 @given(st.lists(st.sampled_from(WORDS.split()), max_size=9).map(" ".join) | st.text(max_size=12))
 def test_any_text_is_read_or_refused(text):

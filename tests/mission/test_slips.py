@@ -59,6 +59,7 @@ def test_no_signal_or_event_is_taken_for_a_typing_error_of_another():
             assert meant is None or meant.startswith(name)
 
 
+@pytest.mark.slow
 def test_every_signal_is_found_with_any_one_letter_of_a_long_word_dropped():
     signals = scope_of(missionsim.load("wpi-6u")).signals
     for name in signals:

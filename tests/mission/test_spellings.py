@@ -125,6 +125,7 @@ def test_a_time_comes_back_from_each_way_of_writing_it(naive, minutes):
         assert parse_instant(time.strftime(form)) == time
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(QUANTITIES, TIMES)
 def test_a_mission_with_any_quantity_and_time_loads_or_raises_input_error(quantity, time):

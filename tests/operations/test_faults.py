@@ -34,6 +34,7 @@ def test_a_faulty_rod_gives_its_share_of_the_impulse(play, fault, factor):
     assert bad == approx(factor * good, abs=0.02 * np.abs(good).max())
 
 
+@pytest.mark.slow
 def test_a_faulty_magnetometer_and_its_recovery(play):
     def field(fault):
         entry = f"at: 90 min, for: 2 h, target: magnetometer, fault: {fault}"

@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+pytestmark = pytest.mark.slow
+
 # Already spinning, with the axis 60 deg from the orbit normal.
 SPINNING = (
     "separation.rate.value=[1.06, 0, 0]",

@@ -36,6 +36,7 @@ def calls_of_each_stage(path):
     return loading, flying, saving
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "entry",
     [

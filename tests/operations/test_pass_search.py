@@ -20,6 +20,7 @@ def contacts(work, timeline="[]"):
     return missionsim.run(missionsim.load("cubesat", settings=settings)).contacts
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("work", ["all", "highest"])
 def test_the_contacts_are_those_of_a_search_of_every_station(work, monkeypatch):
     storm = "[{at: 2 h, fault: density_storm, value: 1000}]"

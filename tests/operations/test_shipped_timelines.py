@@ -1,6 +1,10 @@
 """Each shipped DANDE timeline comes out as its header says."""
 
+import pytest
+
 import missionsim
+
+pytestmark = pytest.mark.slow
 
 
 def flown(name, *settings):

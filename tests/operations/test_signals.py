@@ -176,6 +176,7 @@ def test_an_actor_cannot_use_a_name_that_is_not_declared():
             misspelt()
 
 
+@pytest.mark.slow
 def test_the_report_draws_what_suits_the_mission_and_what_is_listed(tmp_path, open_page):
     check = {"id": "A", "always": "mode != work"}
     listed = {"output.signals": ["pitch.speed", "mode"], "requirements": [check]}

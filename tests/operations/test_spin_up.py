@@ -37,6 +37,7 @@ def test_a_slow_start_trips_mit6_and_a_good_one_does_not(fly):
     assert not times(fly(*ALONE, "duration=6 h", "separation.rate.value=[0.1, 0, 0]"), "watchdog")
 
 
+@pytest.mark.slow
 def test_mit2_trips_only_without_gain_and_mit3_every_third_orbit(fly):
     mit2 = (*ALONE, "duration=6 h", "flight.watchdog.mitigation=mit2")
     assert not times(fly(*mit2), "watchdog")
@@ -47,6 +48,7 @@ def test_mit2_trips_only_without_gain_and_mit3_every_third_orbit(fly):
     assert second - first == pytest.approx(3 * 5492.3, abs=1)
 
 
+@pytest.mark.slow
 def test_a_small_battery_sheds_the_rods_and_delays_spin_up(fly):
     weak = fly(*ALONE, "power.battery.capacity=4 Wh")
     assert len(times(weak, "shed")) > 3
@@ -77,6 +79,7 @@ def test_rod_energy_follows_the_duty_limit_and_alternation(fly, setting, part):
     assert used_wh == pytest.approx(2 * (1.3 + part * 1.096), rel=0.002)
 
 
+@pytest.mark.slow
 def test_reentry_ends_the_run_and_passes_nothing_that_was_to_hold_throughout(fly):
     result = fly("environment.atmosphere.density=2e-10 kg/m^3")
     assert result.events[-1].event == "reentry"

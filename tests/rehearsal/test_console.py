@@ -3,6 +3,7 @@
 import asyncio
 
 import numpy as np
+import pytest
 from textual import events
 from textual.widgets import RichLog
 
@@ -63,6 +64,7 @@ def test_keys_that_come_in_a_burst_and_pasted_lines_are_each_taken_once(rehearsa
     assert notes == ["one", "two", "one!", "three", "[/]four", "five"]
 
 
+@pytest.mark.slow
 def test_stale_values_alarms_plots_and_a_log_that_scrolls(rehearsal_of):
     async def work(seat):
         screen = await seat.press()
@@ -108,6 +110,7 @@ def test_a_limit_is_labelled_with_its_own_value():
     ]
 
 
+@pytest.mark.slow
 def test_a_rehearsal_hides_the_faults_and_its_file_repeats_it_exactly(tmp_path):
     async def work(seat):
         await seat.press("f5")

@@ -49,6 +49,7 @@ def row_of(start, folder="out"):
     ]
 
 
+@pytest.mark.slow
 def test_the_debrief_times_the_response_and_sets_it_beside_the_alternatives(command, open_page):
     # From 70 min the battery loses 1 W / 3.5 Wh an hour. It is at 64.5 % at 2 h and 36 % at 3 h.
     script = [(10_830, "ack"), (10_980, "switch_load bus off")]
@@ -107,6 +108,7 @@ def test_leaving_reveals_nothing_and_a_second_console_is_refused(command):
         command("--resume out")
 
 
+@pytest.mark.slow
 def test_a_second_interrupt_loses_nothing_and_a_resumed_rehearsal_is_the_same(command, monkeypatch):
     first = [(7300, "note wait"), (10_830, "ack")]
     second = [(10_980, "switch_load bus off")]

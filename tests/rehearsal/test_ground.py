@@ -164,6 +164,7 @@ def test_a_check_may_read_what_flight_software_cannot(rundown):
     assert "lamp.on" in scope_of(rundown("ground.checks.load.go=not lamp.on")).housekeeping
 
 
+@pytest.mark.slow
 def test_a_dead_wheel_between_passes_raises_an_alarm_and_shows_in_its_tachometer(tmp_path):
     mission = missionsim.load("sds4", settings=["duration=27 h"], timelines=["sds4-dead-wheel"])
     rehearsal = Rehearsal(mission, tmp_path / "actions.yaml")

@@ -87,6 +87,7 @@ def test_they_can_be_left_out(rundown):
     assert not Path("out/procedures.html").exists()
 
 
+@pytest.mark.slow
 def test_each_sheet_starts_a_numbered_page(rundown, open_page):
     pypdf = pytest.importorskip("pypdf")
     sheets_of()
@@ -97,6 +98,7 @@ def test_each_sheet_starts_a_numbered_page(rundown, open_page):
         assert f"Pass {number} of 4" in text and f"Page {number + 1} of 5" in text
 
 
+@pytest.mark.slow
 def test_another_tip_off_is_mostly_within_tolerance_and_a_dead_heater_is_not():
     def ranges(seed, *settings):
         mission = missionsim.load(
@@ -121,6 +123,7 @@ def test_another_tip_off_is_mostly_within_tolerance_and_a_dead_heater_is_not():
     assert misses(faulty).count("pack.temperature") == 4
 
 
+@pytest.mark.slow
 def test_the_report_shows_a_belief_from_when_the_ground_had_it(fly):
     result = fly(
         "duration=36 h", "flight.start=alignment", "separation.rate=[60 deg/s, 0 deg/s, 0 deg/s]"

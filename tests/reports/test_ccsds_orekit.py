@@ -13,6 +13,8 @@ from missionsim.engine.recording.attitude_polynomial import midpoint_errors
 from missionsim.reports.ccsds import write_aem, write_oem, write_oem_for_gmat
 from tests.reports.orekit_reader import Orekit
 
+pytestmark = pytest.mark.slow
+
 #: A body that is symmetric about x, and free of torque.
 SPINNER = """
 epoch: 2027-03-01T12:00:00Z

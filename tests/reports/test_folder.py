@@ -84,6 +84,7 @@ def test_compare_gives_inputs_flips_and_margins(result, fly, tmp_path):
     assert [c.moved for c in found.requirements] == [pytest.approx(3), pytest.approx(3), None, None]
 
 
+@pytest.mark.slow
 def test_results_of_the_first_release_still_open_and_fly(tmp_path):
     missionsim.save(missionsim.run(missionsim.load(RELEASED / "mission.yaml")), tmp_path)
     found = missionsim.compare(RELEASED, tmp_path)

@@ -26,6 +26,7 @@ def rows(path):
         return list(csv.DictReader(stream))
 
 
+@pytest.mark.slow
 def test_the_list_the_calendar_and_the_load_agree_with_the_log(folder):
     passes = rows(folder / "passes.csv")
     rises = [e["utc"] for e in rows(folder / "events.csv") if e["event"] == "aos"]
@@ -39,6 +40,7 @@ def test_the_list_the_calendar_and_the_load_agree_with_the_log(folder):
     assert (command["command"], command["tag_utc"]) == ("fire_rod", "2007-07-01T19:00:00.000Z")
 
 
+@pytest.mark.slow
 def test_the_document_can_be_worked_from(folder, open_page):
     page = open_page(folder / "operations.html")
     first, second = page.locator(".chapter").all_inner_texts()[2:]

@@ -4,6 +4,8 @@ import pytest
 
 import missionsim
 
+pytestmark = pytest.mark.slow
+
 HOSTILE = "</script><img src=x onerror='throw 1'>"
 
 

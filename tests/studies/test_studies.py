@@ -36,6 +36,7 @@ requirements:
 """
 
 
+@pytest.mark.slow
 def test_break_even_is_where_the_battery_ends_half_full(
     rundown, command, read, open_page, tmp_path
 ):
@@ -94,6 +95,7 @@ def test_a_bad_range_is_refused(rundown, command, vary, words):
         command(f'study break-even m.yaml --vary "{vary}"')
 
 
+@pytest.mark.slow
 def test_faults_finds_the_single_points_and_what_the_ground_misses(
     rundown, command, read, open_page, tmp_path
 ):
@@ -135,6 +137,7 @@ def test_every_kind_of_fault_is_tried_with_keys_that_load():
     assert tried == {kind for kind, each in Fault.kinds.items() if "tests" not in each.__module__}
 
 
+@pytest.mark.slow
 def test_worst_nears_the_corner_that_random_draws_miss(rundown, command, read, open_page, tmp_path):
     """The corner is 95 % - (2.3 W + 1.5 W) 1 h / 8 Wh = 47.5 %."""
     rundown(SPREAD)
@@ -196,6 +199,7 @@ def test_worst_needs_dispersions(rundown, command):
         command("study worst m.yaml")
 
 
+@pytest.mark.slow
 def test_tune_balances_two_margins_over_the_cases(
     rundown, command, read, flown_here, open_page, tmp_path
 ):

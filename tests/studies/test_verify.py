@@ -131,6 +131,7 @@ def test_one_run_shows_no_probability_and_nor_do_runs_that_are_alike(verified):
     assert verified(alike, "separation.attitude=[0, 0, 0, 1]")[0].verdict == "inconclusive"
 
 
+@pytest.mark.slow
 def test_runs_that_fail_different_requirements_count_together(verified):
     """Each requirement fails in about a third of the runs, and so two thirds of the runs fail."""
     rules = "requirements=[{id: A, always: rate >= 1 deg/s}, {id: B, always: rate <= 2 deg/s}]"
@@ -186,6 +187,7 @@ def test_outside_evidence_passes_nothing_for_us(rundown, verified, rule, verdict
     assert missionsim.run(missionsim.load(rundown(), settings=[setting])).verdict == verdict
 
 
+@pytest.mark.slow
 def test_it_resumes_and_after_an_edit_flies_only_what_changed(verified, flown_here, tmp_path):
     def stop_after_five(done, total):
         if done == 5:
@@ -206,6 +208,7 @@ def test_it_resumes_and_after_an_edit_flies_only_what_changed(verified, flown_he
     assert len(flown_here) == 19
 
 
+@pytest.mark.slow
 def test_workers_and_a_cluster_give_the_same_results(rundown, tmp_path):
     from distributed import LocalCluster
 
@@ -218,6 +221,7 @@ def test_workers_and_a_cluster_give_the_same_results(rundown, tmp_path):
         assert (tmp_path / "local" / name).read_bytes() == (tmp_path / "far" / name).read_bytes()
 
 
+@pytest.mark.slow
 def test_the_page_leads_to_the_evidence_and_users_text_stays_text(verified, tmp_path, open_page):
     words = "=HYPERLINK(1) <img src=x onerror=alert(1)>"
     verified(CASES.replace("hungry", json.dumps(words)), f"requirements.1.text={json.dumps(words)}")

@@ -29,6 +29,7 @@ def python(*arguments, cwd, path):
     return done.stdout
 
 
+@pytest.mark.slow
 def test_it_counts_and_fails_and_changes_nothing_else(tmp_path):
     """Its keys cannot be taken out of the mission again, so it has an interpreter of its own."""
     write_guide(tmp_path / "dose", tmp_path)

@@ -159,6 +159,7 @@ def test_it_plans_by_the_design_and_not_by_what_a_campaign_draws(bare, dispersio
     assert result.signals["state_of_charge"].min() < 0.4
 
 
+@pytest.mark.slow
 def test_a_campaign_does_not_say_that_nothing_was_planned(bare, tmp_path):
     region = "regions={all: {field_below: 1 T}}"
     drawn = "campaign.dispersions={spacecraft.inertia: {normal: {sigma: 1 %}, relative: true}}"
@@ -217,6 +218,7 @@ def test_a_download_fills_each_worked_pass_and_makes_room_for_more(fly):
     assert result.signals["data_lost"][-1] == 0
 
 
+@pytest.mark.slow
 def test_the_plan_is_in_the_report_and_the_operations_document(fly, tmp_path, open_page):
     region = "regions={weak: {field_below: 24000 nT}, box: {polygon: {value: [[-5, 170], [-5, 200], [20, 180]], unit: deg}}}"
     missionsim.save(fly(IMAGER, region, "output.signals=[]"), tmp_path / "out")

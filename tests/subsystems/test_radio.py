@@ -178,6 +178,7 @@ def test_the_transmitter_stays_on_through_fades_and_heats_less_what_it_radiates(
     assert heat_j == approx(3 * (los.t_s - aos.t_s), rel=1e-4)
 
 
+@pytest.mark.slow
 def test_the_pass_plan_has_azimuths_doppler_and_margins(fly, tmp_path):
     result = fly(ORESAT, *TUMBLING, "output.sample_period=0.1 s")
     missionsim.save(result, tmp_path / "out")

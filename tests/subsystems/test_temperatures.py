@@ -11,6 +11,7 @@ from tests.subsystems.test_guide import python
 from tests.test_docs import ROOT
 
 
+@pytest.mark.slow
 def test_a_subsystem_with_temperatures(tmp_path):
     """Its keys cannot be taken out of the mission again, so it has an interpreter of its own."""
     python(str(Path(__file__).with_name("fly_probe.py")), cwd=tmp_path, path=ROOT)

@@ -94,6 +94,7 @@ def test_eventually(judge, run, condition, within, hold, after):
         assert o.verdict == ("inconclusive" if hope else "fail")
 
 
+@pytest.mark.slow
 @many
 @given(runs, st.integers(1, 12), st.none() | conditions)
 def test_every(judge, run, every, during):
@@ -136,6 +137,7 @@ STATISTICS = {
 }
 
 
+@pytest.mark.slow
 @settings(max_examples=1000)
 @given(
     runs,

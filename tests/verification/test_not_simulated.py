@@ -42,6 +42,7 @@ def test_a_child_that_passes_does_not_pass_it(tmp_path):
     assert f'<skipped message="not_simulated: {REASON}"' in (tmp_path / "junit.xml").read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("more", "verdict"), [("", "inconclusive"), (f", {TIME}}}", "pass")])
 def test_a_campaign_leaves_it_unsimulated(more, verdict):
     loaded = mission(f"{RATE}, probability: 90 %}}{more}")

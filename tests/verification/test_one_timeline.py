@@ -16,6 +16,8 @@ from pytest import approx
 import missionsim
 from missionsim.plant import plant, trace
 
+pytestmark = pytest.mark.slow
+
 MISSION = """
 epoch: 2027-03-01T12:00:00Z
 duration: 80 s

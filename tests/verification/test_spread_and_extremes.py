@@ -31,6 +31,7 @@ def margin_of(values, operator):
     return 2 - max(values) if operator == "<=" else min(values) - 2
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(
     steps=st.lists(

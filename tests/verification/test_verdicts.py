@@ -145,6 +145,7 @@ def test_a_check_that_would_flatter_is_refused(check, message):
         missionsim.load("drm", settings=[f"requirements=[{{id: A, {check}}}]"])
 
 
+@pytest.mark.slow
 def test_a_spin_cannot_skip_over_a_narrow_cone(fly):
     spinning = (
         "duration=7 s",

@@ -204,6 +204,7 @@ def test_a_band_narrower_than_a_step_is_found_however_it_is_written(
     assert measured(result) == approx([19 * width_deg / (12 - 360 / 86164)], rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_burn_may_stop_and_start_with_an_eclipse(satellite):
     result = satellite(
         "duration=4 h",

@@ -124,6 +124,7 @@ def test_a_fault_in_a_part(satellite, fault, kind):
     assert all("perfect models" in warning for warning in faulty.warnings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", ["dead", "stuck", "biased, value: 10 deg", "noisy, value: 50 ms"])
 def test_a_fault_in_a_horizon_sensor_changes_what_the_ground_finds(fly, fault):
     def found(*entries):

@@ -116,6 +116,7 @@ def run_with_step(mission, step_s, monkeypatch):
         return missionsim.run(mission)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", sorted({*SEEDS, *HARD_SEEDS}))
 def test_a_random_mission(seed, tmp_path, monkeypatch):
     tree = random_mission(seed)

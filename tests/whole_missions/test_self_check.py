@@ -28,6 +28,7 @@ def broken(result):
     return [balance.name for balance in result.balances if not balance.holds]
 
 
+@pytest.mark.slow
 def test_a_sound_run_shows_its_balances(satellite, tmp_path, open_page):
     result = satellite(*BUSY, **EASY)
     assert (result.verdict, broken(result)) == ("pass", [])

@@ -58,6 +58,7 @@ def test_verdicts(name, mission, requirements):
     assert (result.verdict, [o.verdict for o in result.requirements]) == (mission, requirements)
 
 
+@pytest.mark.slow
 def test_a_stiff_damper_gives_the_same_at_a_long_period():
     slow, quick = (flown("blown-up-run-passes", f"flight.period={p}") for p in ("10 s", "1 s"))
     assert (slow.verdict, slow.warnings) == (F, ())
@@ -104,6 +105,7 @@ def test_a_bias_wheel_keeps_the_rate_from_the_first_tick(inertia, period):
     assert np.degrees(across) == approx(5, rel=1e-6)
 
 
+@pytest.mark.slow
 def test_a_torque_free_craft_keeps_its_nutation_for_a_week():
     result = flown("numerical-nutation-damping", "duration=7 d")
     assert outcomes(result)["SETTLES"].verdict == F
@@ -111,6 +113,7 @@ def test_a_torque_free_craft_keeps_its_nutation_for_a_week():
     assert np.degrees(across) == approx(5, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_every_output_tells_of_a_reentry_that_nobody_asked_for(tmp_path):
     done = command(tmp_path, "run", TRAPS / "reentry-passes.yaml", "--out", ".")
     assert (done.returncode, "INCONCLUSIVE" in done.stdout) == (1, True)
@@ -149,6 +152,7 @@ def test_a_violation_lies_in_the_judged_time():
     assert (start_s, stop_s, mode) == (approx(7200), 10800, "image")
 
 
+@pytest.mark.slow
 def test_a_campaign_that_varies_nothing_shows_no_probability(tmp_path):
     done = command(
         tmp_path, "campaign", TRAPS / "campaign-identical-runs.yaml", "--runs", 30, "--out", "."
@@ -163,6 +167,7 @@ def test_a_campaign_that_varies_nothing_shows_no_probability(tmp_path):
     assert "varied nothing" in (tmp_path / "report.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_the_worst_run_is_the_failure_with_the_least_margin(tmp_path):
     mission = missionsim.load(TRAPS / "campaign-worst-run.yaml")
     result = missionsim.run_campaign(mission, 10, tmp_path, workers=1)
