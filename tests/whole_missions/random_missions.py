@@ -63,6 +63,10 @@ def add_a_wing(random, mission, modes, duration_s):
     if mission["power"]:
         panel = {"normal": "-z", "power": "5 W", "plate": "leaf", "stowed_normal": "x"}
         mission["power"]["array"]["panels"]["wing"] = panel
+        if "thermal" in mission:  # The panel's power comes out of the sunlight on this.
+            cells = {"normal": "-z", "plate": "leaf", "stowed_normal": "x", "area": "150 cm^2"}
+            surface = cells | {"absorptivity": 0.9, "emissivity": 0.8}
+            mission["thermal"]["nodes"]["body"]["surfaces"].append(surface)
     for fault in some(random, ["stuck", "premature"]):
         at = f"{random.uniform(0, duration_s):.3f} s"
         mission["timeline"].append({"at": at, "fault": fault, "target": "wing", "for": "40 s"})
