@@ -258,7 +258,8 @@ class Engine:
         return event
 
     def forget(self, guard: simpy.Event) -> None:
-        if self._guards.pop(guard, None):
+        if guard in self._guards:
+            del self._guards[guard]
             self._set_guards()
 
     def may_change(self, tests: list[Test], *others: simpy.Event) -> Procedure:

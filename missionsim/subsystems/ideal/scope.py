@@ -35,21 +35,18 @@ def why_not_simulated(rule: Requirement, scope: MissionScope) -> str | None:
     waiting = _deployables_that_wait(controlled, modes_follow, scope)
     following |= {f"{name}.{signal}" for name in waiting for signal in ("deployed", "release.on")}
     if rule.lifetime:
+        deployables = deployables_of(scope.mission)
         for name in waiting:
-            if (
-                deployables_of(scope.mission)[name].changes_orbit
-                and name not in rule.lifetime.stowed
-            ):
+            if deployables[name].changes_orbit and name not in rule.lifetime.stowed:
                 return _WAITS.format(name)
     phrases = (rule.eventually, rule.always, rule.statistic, rule.where, rule.event)
     for phrase in filter(None, (*phrases, rule.whenever, rule.then, rule.during)):
         judged = phrase.read(scope)
         if modes_follow and phrase is not rule.during and _is_of_mode(judged):
             return "the attitude is ideal, and the modes change on how well it is controlled"
-        for event in _occurrences_in(judged):
-            for name in waiting if event.kind in Deployables.events else ():
-                if event.subject in ("", name):
-                    return _WAITS.format(name)
+        for name in waiting:
+            if _is_of_deployment(judged, name):
+                return _WAITS.format(name)
         if isinstance(judged, Test):
             for name in _signals_of_control(judged, controlled | following, scope):
                 return f"the attitude is ideal, and {name} depends on how well it is controlled"
@@ -132,6 +129,14 @@ def _slews_are_flown(mission: Mission) -> bool:
     ]
     is_same_in_each_mode = all(each == goals[0] for each in goals)
     return is_same_in_each_mode and not any(law.follows_selection for law in goals[0])
+
+
+def _is_of_deployment(judged: Test | Occurrence, name: str) -> bool:
+    """Return whether it waits for, or counts, an event that this deployable can have."""
+    return any(
+        each.kind in Deployables.events and each.subject in ("", name)
+        for each in _occurrences_in(judged)
+    )
 
 
 def _is_of_mode(judged: Test | Occurrence) -> bool:
