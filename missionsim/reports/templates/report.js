@@ -1,4 +1,4 @@
-const LANE_COLOURS = { Eclipses: "#56627a", Passes: "#128b96", Uploads: "#8456c0", Magnetorquers: ORANGE, Burns: GREEN, Activities: GREEN, Regions: "#b0387a", Faults: "#8a5a00", Violations: RED };
+const LANE_COLOURS = { Eclipses: "#56627a", Passes: "#128b96", Uploads: "#8456c0", Magnetorquers: ORANGE, Burns: GREEN, Activities: GREEN, Regions: "#b0387a", "Faults, trips": "#8a5a00", Violations: RED };
 const MODE_COLOURS = ["#bcd5f2", "#f8d9b4", "#bfe5cd", "#dccdf2", "#b7e3e7", "#f2c6dc", "#e9e2b0"];
 const REGION_COLOURS = ["#b0387a", "#128b96", "#8a5a00", "#8456c0"];
 const LEFT = 108;
